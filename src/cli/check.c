@@ -1,0 +1,55 @@
+#include <string.h>
+#include <strings.h>
+
+#include "analysis/outline.h"
+#include "cli/setup.h"
+#include "solver/measure.h"
+#include "store/writer.h"
+
+static void check(mw_invocation *call)
+{
+    mw_scenario *scenario = mw_setup_scenario(call);
+    const mw_problem *problem = &scenario->problem;
+    const char *preview = mw_option_text(call, "preview"),
+               *ending = preview ? strrchr(preview, '.') : NULL;
+    if (preview && (!ending || strcasecmp(ending, ".png") != 0))
+        mw_refuse(call->scope, MW_NOWHERE, "--preview writes a PNG; end its name in .png");
+    if (!preview && mw_option_text(call, "slice"))
+        mw_refuse(call->scope, MW_NOWHERE,
+                  "--slice chooses the plane of a picture; add --preview OUT.png");
+    /* The picture comes first: it helps most when the scenario is about to be refused. */
+    if (preview && call->team->rank == 0)
+        mw_preview(call->scope, problem, mw_option_text(call, "slice"), preview);
+    const mw_simulation *simulation = mw_setup_simulation(call, scenario, 0);
+    if (problem->has_exact)
+        mw_measure_error(simulation, (double[2]){0});
+    const double snapshots = mw_snapshot_count(simulation),
+                 samples = problem->probe_count ? (double)simulation->plan.steps + 1 : 0;
+    mw_show_warnings(call);
+    mw_report report = mw_report_new(call);
+    mw_setup_report(&report, simulation);
+    mw_report_number(&report, "snapshots", snapshots);
+    mw_report_bytes(&report, "memory", simulation->footprint);
+    mw_report_bytes(&report, "output",
+                    mw_snapshot_bytes(simulation) *
+                            (snapshots + 0.125 + 2 * (double)problem->output.frequency_count) +
+                        samples * ((double)problem->probe_count + 1) * sizeof(double));
+    if (report.json)
+        mw_report_text(&report, "inputs_hash", mw_setup_hash(scenario));
+    mw_report_print(&report, call);
+}
+
+const mw_command mw_check_command = {
+    "check",
+    "FILE",
+    "Validate a scenario, and show what running it would take",
+    "  moltwave check cavity.cfg --preview walls.png\n  moltwave check cavity.cfg --refine 3 "
+    "--json\n",
+    1,
+    1,
+    (const mw_option[]){
+        {"preview", "OUT.png", "draw the walls, sources and probes", 0},
+        {"slice", "AXIS=AT", "the plane to draw in 3D (default: the middle of z)", 0},
+        MW_SETUP_OPTIONS,
+        {0}},
+    check};

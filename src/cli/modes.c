@@ -1,0 +1,44 @@
+#include <math.h>
+
+#include "analysis/modes.h"
+#include "cli/report.h"
+
+static void modes(mw_invocation *call)
+{
+    mw_mode_search search = {mw_option_number(call, "fmin", 0, INFINITY, NAN),
+                             mw_option_number(call, "fmax", 0, INFINITY, NAN),
+                             mw_option_number(call, "from", 0, INFINITY, NAN)};
+    const mw_result *result = mw_result_open(call->scope, call->operands[0]);
+    mw_mode *found = NULL;
+    mw_result_require_probes(call->scope, result);
+    const size_t count = mw_modes_find(call->scope, result, &search, &found);
+    if (count == 0)
+        mw_warn(call->scope, MW_NOWHERE,
+                "no resonance stands out between %g and %g; run for longer, or choose the band "
+                "with --fmin and --fmax",
+                search.fmin, search.fmax);
+    mw_show_warnings(call);
+    mw_report report = mw_report_new(call);
+    mw_report_number(&report, "from", search.from);
+    mw_report_number(&report, "fmin", search.fmin);
+    mw_report_number(&report, "fmax", search.fmax);
+    mw_report_table(&report, "modes",
+                    (const char *[]){"frequency", "decay", "amplitude", "error", NULL},
+                    found ? &found->frequency : NULL, count);
+    mw_report_print(&report, call);
+}
+
+const mw_command mw_modes_command = {
+    "modes",
+    "OUT.h5",
+    "Find the resonances in the probes' traces",
+    "  moltwave modes drum.h5 --fmax 1.5\n  moltwave modes drum.h5 --fmin 0.3 --fmax 0.5 --json\n",
+    1,
+    1,
+    (const mw_option[]){
+        {"fmin", "F", "the lowest frequency, in cycles per unit time (default 0)", 0},
+        {"fmax", "F", "the highest (default: ten steps a period)", 0},
+        {"from", "T", "use the traces from time T (default: when the sources end)", 0},
+        MW_JSON_OPTION,
+        {0}},
+    modes};

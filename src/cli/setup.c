@@ -1,0 +1,107 @@
+#include "cli/setup.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "config.h"
+
+mw_scenario *mw_setup_scenario(mw_invocation *call)
+{
+    int threads = omp_get_max_threads();
+    /* Ranks that share a machine share its cores. */
+    if (!getenv("OMP_NUM_THREADS") && call->team->neighbours > 1)
+        threads = (int)fmin(
+            threads, fmax(1, (double)sysconf(_SC_NPROCESSORS_ONLN) / call->team->neighbours));
+    omp_set_num_threads(mw_option_whole(call, "threads", 1, MW_MAX_THREADS, threads));
+    mw_overrides overrides = {.refine = mw_option_whole(call, "refine", 0, 20, 0)};
+    overrides.sets = mw_option_values(call, "set", &overrides.set_count);
+    return mw_scenario_read(call->scope, call->operands[0], overrides);
+}
+
+mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, double dt)
+{
+    const mw_options options = {.kernel = mw_option_text(call, "kernel"), .dt = dt};
+    mw_simulation *simulation =
+        mw_simulation_new(call->scope, &scenario->problem, call->team, options);
+    const mw_output *output = &scenario->problem.output;
+    for (size_t k = 0; k < output->frequency_count; k++)
+        if (output->frequencies[k] * simulation->plan.dt >= 0.5)
+            mw_refuse(call->scope, output->where,
+                      "output.frequencies has %g, but this step can only show those below %g; use "
+                      "a smaller step",
+                      output->frequencies[k], 0.5 / simulation->plan.dt);
+    mw_scenario_settle(scenario, &simulation->plan.scheme);
+    return simulation;
+}
+
+const char *mw_setup_hash(const mw_scenario *scenario)
+{
+    const char *inputs =
+        mw_format(scenario->scope, "%s\n%s\n%s", PACKAGE_VERSION,
+                  mw_scenario_effective(scenario, 0, 0), mw_scenario_fingerprint(scenario));
+    return mw_format(scenario->scope, "%016" PRIx64, mw_hash(inputs, strlen(inputs)));
+}
+
+void mw_setup_report(mw_report *report, const mw_simulation *simulation)
+{
+    const mw_grid *grid = simulation->grid;
+    const mw_plan *plan = &simulation->plan;
+    size_t sizes[MW_AXES];
+    double nodes = 1, spacing = INFINITY;
+    for (int a = 0; a < grid->dimension; a++) {
+        nodes *= (double)(sizes[a] = (size_t)grid->axis[a].box_count);
+        spacing = fmin(spacing, grid->axis[a].least_gap);
+    }
+    mw_report_text(report, "title", simulation->problem->title);
+    mw_report_sizes(report, "grid", sizes, grid->dimension);
+    mw_report_number(report, "nodes", nodes);
+    mw_report_number(report, "active_nodes", grid->inside_count);
+    mw_report_number(report, "spacing", spacing);
+    mw_report_number(report, "steps", (double)plan->steps);
+    mw_report_number(report, "dt", plan->dt);
+    mw_report_number(report, "cfl", plan->cfl);
+    mw_report_text(report, "method", mw_method_names[plan->scheme.method]);
+    mw_report_number(report, "order", plan->scheme.order);
+    mw_report_text(report, "quadrature", mw_quadrature_names[plan->scheme.quadrature]);
+    mw_report_text(report, "splitting", mw_splitting_names[plan->scheme.splitting]);
+    mw_report_number(report, "beta", plan->scheme.beta);
+    mw_report_number(report, "dissipation", plan->scheme.dissipation);
+    mw_report_text(report, "kernel", simulation->kernel_name);
+}
+
+long mw_next_snapshot(const mw_simulation *simulation, long step)
+{
+    const mw_problem *problem = simulation->problem;
+    const mw_output *output = &problem->output;
+    const double dt = ldexp(simulation->plan.dt, problem->refinement),
+                 now = (double)(step >> problem->refinement);
+    const double nudge = 0.5 + 1e-6; /* a time halfway between steps goes the same way at any end */
+    double next = (double)(simulation->plan.steps >> problem->refinement);
+    if (output->every > 0) {
+        const double stride = fmax(1, output->every / dt);
+        double multiple = floor(now / stride);
+        while (floor(multiple * stride + nudge) <= now)
+            multiple++;
+        next = fmin(next, floor(multiple * stride + nudge));
+    }
+    for (size_t k = 0; k < output->time_count; k++)
+        if (floor(output->times[k] / dt + nudge) > now)
+            next = fmin(next, floor(output->times[k] / dt + nudge));
+    return (long)next << problem->refinement;
+}
+
+double mw_snapshot_count(const mw_simulation *simulation)
+{
+    const mw_problem *problem = simulation->problem;
+    const double steps = (double)(simulation->plan.steps >> problem->refinement);
+    double count = 1;
+    if (problem->output.every > 0 && fmin(steps, problem->end / problem->output.every) > 1e6)
+        return 1 + ceil(fmin(steps, problem->end / problem->output.every));
+    for (long step = 0; step < simulation->plan.steps; step = mw_next_snapshot(simulation, step))
+        count++;
+    return count;
+}

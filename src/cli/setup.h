@@ -1,0 +1,29 @@
+/* What `run` and `check` share: from the command line to a simulation and its snapshot times. */
+#ifndef MW_CLI_SETUP_H
+#define MW_CLI_SETUP_H
+
+#include "cli/report.h"
+#include "scenario/scenario.h"
+#include "solver/simulation.h"
+
+/* clang-format off */
+#define MW_SETUP_OPTIONS                                                                           \
+    {"set", "KEY=VALUE", "change a key of the scenario; may be repeated", 0},                      \
+    {"refine", "K", "multiply cells and steps by 2^K", 0},                                         \
+    {"threads", "N", "use N threads (default: all, or OMP_NUM_THREADS)", 0},                       \
+    {"kernel", "NAME", "avx512, avx2, portable or reference (default: the best)", 0},              \
+    MW_JSON_OPTION
+/* clang-format on */
+
+mw_scenario *mw_setup_scenario(mw_invocation *call);
+/* A nonzero `dt` is that of a run being resumed. */
+mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, double dt);
+/* Tells runs apart that would give different results. */
+const char *mw_setup_hash(const mw_scenario *scenario);
+void mw_setup_report(mw_report *report, const mw_simulation *simulation);
+
+/* The first step after `step` that has a snapshot. Refining keeps the times. */
+long mw_next_snapshot(const mw_simulation *simulation, long step);
+double mw_snapshot_count(const mw_simulation *simulation);
+
+#endif

@@ -1,0 +1,121 @@
+#include "geometry/region.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region)
+{
+    mw_tracer *tracer = MW_NEW(scope, mw_tracer, 1);
+    tracer->region = region;
+    for (int a = 0; a < region->dimension; a++)
+        tracer->rounding = fmax(tracer->rounding, fmax(-region->low[a], region->high[a]));
+    tracer->rounding *= 16 * DBL_EPSILON;
+    tracer->result.scope = tracer->part.scope = tracer->merged.scope = scope;
+    tracer->own = MW_NEW(scope, mw_crossings, (size_t)region->shape_count);
+    for (int k = 0; k < region->shape_count; k++)
+        tracer->own[k].scope = scope;
+    return tracer;
+}
+
+static void swap(mw_crossings *a, mw_crossings *b)
+{
+    mw_crossings kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* Replaces `domain` by its combination with `shape`. Two walls that meet within rounding cancel if
+ * one is the shape's and the other is not; two walls of one origin are a thin wall, and stay. */
+static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
+                  const mw_crossings *shape)
+{
+    mw_crossings *out = &tracer->merged;
+    bool last_from_shape = false;
+    out->count = 0;
+    for (size_t i = 0, j = 0; i < domain->count || j < shape->count;) {
+        bool from_shape =
+            i == domain->count || (j < shape->count && shape->items[j].at < domain->items[i].at);
+        mw_crossing next = from_shape ? shape->items[j++] : domain->items[i++];
+        bool in_domain = i % 2, in_shape = j % 2;
+        bool inside =
+            op == MW_ADD ? in_domain || in_shape : in_domain && in_shape != (op == MW_CUT);
+        if (inside == (bool)(out->count % 2))
+            continue;
+        bool meets = out->count > 0 && from_shape != last_from_shape &&
+                     !(next.at - out->items[out->count - 1].at > tracer->rounding);
+        if (meets && (op == MW_ADD || !inside))
+            out->count--;
+        else
+            mw_crossings_add(out, next);
+        last_from_shape = from_shape;
+    }
+    swap(domain, out);
+}
+
+/* A level set is too costly to search again on the other sides of a line, so it is `searched` once.
+ */
+static void trace_side(mw_tracer *tracer, const mw_line *line, const mw_line *side, bool searched)
+{
+    const mw_region *region = tracer->region;
+    mw_crossings *domain = &tracer->part;
+    domain->count = 0;
+    if (region->shape_count == 0 || region->shapes[0].op != MW_ADD) {
+        mw_crossings_add(domain, (mw_crossing){-INFINITY, MW_NO_SHAPE, 0});
+        mw_crossings_add(domain, (mw_crossing){INFINITY, MW_NO_SHAPE, 0});
+    }
+    for (int k = 0; k < region->shape_count; k++) {
+        const mw_shape *shape = &region->shapes[k];
+        mw_crossings *own = &tracer->own[k];
+        if (shape->kind != MW_LEVEL_SET || !searched) {
+            own->count = 0;
+            mw_shape_cross(shape, shape->kind == MW_LEVEL_SET ? line : side, 8 * tracer->rounding,
+                           own);
+            for (size_t c = 0; c < own->count; c++)
+                own->items[c].shape = isfinite(own->items[c].at) ? k : MW_NO_SHAPE;
+        }
+        if (own->count > 0 || shape->op == MW_INTERSECT)
+            apply(tracer, domain, shape->op, own);
+    }
+}
+
+/* The line is traced just to each side of itself, and is inside where all of its sides are. */
+const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line)
+{
+    const mw_region *region = tracer->region;
+    for (int a = 0; a < region->dimension; a++)
+        line.point[a] = fmin(fmax(line.point[a], region->low[a]), region->high[a]);
+    int sides = region->shape_count ? 1 << (region->dimension - 1) : 1;
+    for (int k = 0; k < sides; k++) {
+        mw_line side = line;
+        for (int a = 0, bit = 0; a < region->dimension; a++) {
+            if (a == line.axis)
+                continue;
+            double shift = (2 + bit) * tracer->rounding;
+            double moved = line.point[a] + (k >> bit++ & 1 ? shift : -shift);
+            side.point[a] = fmin(fmax(moved, region->low[a] + shift), region->high[a] - shift);
+        }
+        trace_side(tracer, &line, &side, k > 0);
+        if (k == 0)
+            swap(&tracer->result, &tracer->part);
+        else
+            apply(tracer, &tracer->result, MW_INTERSECT, &tracer->part);
+    }
+    return &tracer->result;
+}
+
+bool mw_trace_is_clear(mw_tracer *tracer, const double point[MW_AXES], int axis, double to,
+                       double slack)
+{
+    double box_low = tracer->region->low[axis], box_high = tracer->region->high[axis];
+    double low = fmin(fmax(fmin(point[axis], to), box_low), box_high);
+    double high = fmin(fmax(fmax(point[axis], to), box_low), box_high);
+    double samples[] = {fmax(low - slack, box_low), (low + high) / 2, fmin(high + slack, box_high)};
+    mw_line line = {.axis = axis, .samples = samples, .sample_count = 3};
+    memcpy(line.point, point, sizeof line.point);
+    const mw_crossings *spans = mw_trace(tracer, line);
+    for (size_t k = 0; k < spans->count; k += 2)
+        if (spans->items[k].at <= low + slack && spans->items[k + 1].at >= high - slack)
+            return true;
+    return false;
+}

@@ -1,0 +1,36 @@
+/* The domain: a box, and shapes that are added, cut and intersected in order. */
+#ifndef MW_GEOMETRY_REGION_H
+#define MW_GEOMETRY_REGION_H
+
+#include "geometry/shape.h"
+
+/* The `shape` of a crossing at infinity, where no wall limits the line. */
+enum { MW_NO_SHAPE = -1 };
+
+typedef struct {
+    int dimension;
+    double low[MW_AXES], high[MW_AXES];
+    mw_shape *shapes;
+    int shape_count;
+} mw_region;
+
+/* Work space for tracing lines through a region, for one thread. */
+typedef struct {
+    const mw_region *region;
+    double rounding; /* positions closer than this are the same position */
+    mw_crossings result, part, merged, *own;
+} mw_tracer;
+
+mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region);
+
+/* The stretches of `line` that the shapes leave in the domain, valid until the next call. They are
+ * not clipped to the box, and a line outside the box is moved onto it. A line that runs along a
+ * wall is outside; one along the seam of two added shapes is inside. */
+const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line);
+
+/* Whether the way along `axis` from `point` to coordinate `to` stays within `slack` of the domain,
+ * without passing through a wall. */
+bool mw_trace_is_clear(mw_tracer *tracer, const double point[MW_AXES], int axis, double to,
+                       double slack);
+
+#endif

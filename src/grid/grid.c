@@ -1,0 +1,261 @@
+/* The grid's layout in memory, and its division among ranks. */
+#include "grid/grid.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "grid/embed.h"
+
+const mw_crossings *mw_grid_trace(mw_grid *grid, int axis, const double point[MW_AXES], int from,
+                                  int to)
+{
+    const mw_axis *along = &grid->axis[axis];
+    const int first = along->box_first, last = first + along->box_count - 1;
+    const double low = along->at[first], high = along->at[last];
+    from = (int)fmin(fmax(from - 3, first), last - 1);
+    to = (int)fmax(fmin(to + 3, last), from + 1);
+    if (along->periodic) {
+        from = first;
+        to = last;
+    }
+    mw_line line = {.axis = axis, .samples = along->at + from, .sample_count = to - from + 1};
+    memcpy(line.point, point, sizeof line.point);
+    const mw_crossings *traced = mw_trace(grid->tracer, line);
+    grid->spans.count = 0;
+    for (size_t k = 0; k < traced->count; k += 2) {
+        mw_crossing enter = traced->items[k], leave = traced->items[k + 1];
+        if (leave.at <= low + grid->snap || enter.at >= high - grid->snap)
+            continue;
+        if (enter.at <= low + grid->snap)
+            enter = (mw_crossing){
+                -INFINITY, enter.at < low - grid->snap ? MW_NO_SHAPE : enter.shape, enter.piece};
+        if (leave.at >= high - grid->snap)
+            leave = (mw_crossing){
+                INFINITY, leave.at > high + grid->snap ? MW_NO_SHAPE : leave.shape, leave.piece};
+        mw_crossings_add(&grid->spans, enter);
+        mw_crossings_add(&grid->spans, leave);
+    }
+    return &grid->spans;
+}
+
+bool mw_grid_contains(const mw_grid *grid, const double point[MW_AXES])
+{
+    const mw_region *region = &grid->problem->region;
+    for (int a = 0; a < grid->dimension; a++)
+        if (!(point[a] >= region->low[a] - grid->snap && point[a] <= region->high[a] + grid->snap))
+            return false;
+    for (int a = 0; a < grid->dimension; a++)
+        if (mw_trace_is_clear(grid->tracer, point, a, point[a], grid->snap))
+            return true;
+    return false;
+}
+
+bool mw_grid_place(const mw_grid *grid, const double *coordinates, double point[MW_AXES])
+{
+    const mw_region *region = &grid->problem->region;
+    bool inside = true;
+    memset(point, 0, sizeof(double[MW_AXES]));
+    for (int a = 0; a < grid->dimension; a++) {
+        const double low = region->low[a], period = region->high[a] - low;
+        point[a] = coordinates[a];
+        if (grid->axis[a].periodic)
+            point[a] -= period * floor((point[a] - low) / period);
+        inside = inside && point[a] >= low - grid->snap && point[a] <= region->high[a] + grid->snap;
+    }
+    return inside;
+}
+
+/* The length of the domain on a block's rows, in nodes: a measure of the work that it brings. */
+static double block_weight(mw_grid *grid, int block)
+{
+    const int slab = grid->slab_axis, rows = slab == 2 ? grid->axis[1].count : 1;
+    double weight = 1;
+    int index[MW_AXES] = {0};
+    index[slab] = (int)fmin((block + 0.5) * MW_TILE, grid->axis[slab].count - 1);
+    for (int row = 0; row < rows; row++) {
+        double point[MW_AXES];
+        if (slab == 2)
+            index[1] = row;
+        mw_grid_point(grid, index, point);
+        const mw_crossings *spans = mw_grid_trace(grid, 0, point, 0, grid->axis[0].count);
+        for (size_t k = 0; k < spans->count; k += 2)
+            weight += mw_axis_locate(&grid->axis[0], spans->items[k + 1].at) -
+                      mw_axis_locate(&grid->axis[0], spans->items[k].at);
+    }
+    return weight;
+}
+
+/* Gives each rank whole blocks of planes, with about equal numbers of inside nodes. */
+static void divide(mw_grid *grid)
+{
+    mw_team *team = grid->team;
+    const int planes = grid->axis[grid->slab_axis].count, blocks = (planes + MW_TILE - 1) / MW_TILE;
+    grid->rank_first = MW_NEW(grid->scope, int, (size_t)team->size + 1);
+    grid->rank_first[team->size] = planes;
+    if (team->size == 1)
+        return;
+    if (grid->dimension == 1)
+        mw_refuse(grid->scope, grid->problem->grid_where,
+                  "a 1D grid cannot be split across MPI ranks; run it on one");
+    if (blocks < team->size)
+        mw_refuse(grid->scope, grid->problem->grid_where,
+                  "%d nodes along %s are too few for %d MPI ranks; use at most %d", planes,
+                  mw_axis_names[grid->slab_axis], team->size, blocks);
+    double *weight = MW_NEW(grid->scope, double, (size_t)blocks), total = 0, given = 0;
+    for (int block = team->rank; block < blocks; block += team->size)
+        weight[block] = block_weight(grid, block);
+    mw_team_reduce(team, grid->scope, weight, (size_t)blocks, MW_SUM);
+    for (int block = 0; block < blocks; block++)
+        total += weight[block];
+    for (int rank = 1, block = 0; rank < team->size; rank++) {
+        do
+            given += weight[block++];
+        while (block < blocks - (team->size - rank) &&
+               given + weight[block] / 2 < total * rank / team->size);
+        grid->rank_first[rank] = block * MW_TILE;
+    }
+    mw_release(weight);
+}
+
+static void lay_out(mw_grid *grid)
+{
+    const int slab = grid->slab_axis, rank = grid->team->rank;
+    size_t stride = 1;
+    for (int a = 0; a < MW_AXES; a++) {
+        grid->low[a] = a == slab ? grid->rank_first[rank] : 0;
+        grid->count[a] =
+            (a == slab ? grid->rank_first[rank + 1] : grid->axis[a].count) - grid->low[a];
+        int tiles = (grid->count[a] + MW_TILE - 1) / MW_TILE;
+        /* An odd number of cache lines a row keeps a tile's rows out of each other's cache sets. */
+        grid->size[a] = a > slab ? 1 : MW_TILE * (a == 0 ? tiles | 1 : tiles);
+        grid->stride[a] = stride;
+        stride *= (size_t)grid->size[a];
+    }
+    grid->nodes = stride;
+
+    const mw_axis *axis = &grid->axis[slab];
+    int slots = grid->size[slab];
+    grid->plane_slot = MW_NEW(grid->scope, int, (size_t)axis->count);
+    for (int plane = 0; plane < axis->count; plane++)
+        grid->plane_slot[plane] = mw_grid_owns(grid, plane) ? plane - grid->low[slab] : -1;
+    for (int k = -MW_HALO; k < MW_HALO; k++) {
+        int plane = mw_axis_wrap(axis, grid->low[slab] + k + (k < 0 ? 0 : grid->count[slab]));
+        if (plane >= 0 && grid->plane_slot[plane] < 0)
+            grid->plane_slot[plane] = slots++;
+    }
+    grid->held = (size_t)slots * grid->stride[slab];
+}
+
+mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_team *team)
+{
+    mw_grid *grid = MW_NEW(scope, mw_grid, 1);
+    *grid = (mw_grid){.scope = scope,
+                      .problem = problem,
+                      .team = team,
+                      .tracer = mw_tracer_new(scope, &problem->region),
+                      .spans = {.scope = scope},
+                      .dimension = problem->region.dimension,
+                      .slab_axis = problem->region.dimension == 3 ? 2 : 1};
+    double least_gap = INFINITY;
+    for (int a = 0; a < MW_AXES; a++) {
+        grid->axis[a] = mw_axis_new(scope, problem, a);
+        if (a < grid->dimension)
+            least_gap = fmin(least_gap, grid->axis[a].least_gap);
+    }
+    grid->snap = fmax(1e-7 * least_gap, 16 * grid->tracer->rounding);
+    if (grid->snap > 1e-2 * least_gap)
+        mw_refuse(scope, problem->grid_where,
+                  "a spacing of %.3g is lost in rounding this far from the origin; move the box "
+                  "nearer to it",
+                  least_gap);
+    divide(grid);
+    lay_out(grid);
+    mw_embed(grid);
+    return grid;
+}
+
+double *mw_grid_field(mw_scope *scope, const mw_grid *grid)
+{
+    return MW_NEW(scope, double, grid->held);
+}
+
+int mw_grid_owner(const mw_grid *grid, int plane)
+{
+    int rank = 0;
+    while (grid->rank_first[rank + 1] <= plane)
+        rank++;
+    return rank;
+}
+
+void mw_grid_exchange(const mw_grid *grid, double *field, int depth)
+{
+    const int slab = grid->slab_axis, first = grid->low[slab], count = grid->count[slab];
+    const mw_team *team = grid->team;
+    const size_t size = grid->stride[slab];
+    for (int step = -1; step <= 1 && team->size > 1; step += 2) {
+        int sender = (team->rank + team->size - step) % team->size;
+        for (int k = 0; k < depth; k++) {
+            int sent = k >= count ? -1 : step < 0 ? k : count - 1 - k;
+            int plane =
+                mw_axis_wrap(&grid->axis[slab], step < 0 ? first + count + k : first - 1 - k);
+            bool wanted = plane >= 0 && mw_grid_owner(grid, plane) == sender;
+            mw_team_shift(team, step, sent < 0 ? NULL : field + (size_t)sent * size,
+                          wanted ? field + (size_t)grid->plane_slot[plane] * size : NULL, size,
+                          grid->axis[slab].periodic);
+        }
+    }
+}
+
+size_t mw_grid_lines(const mw_grid *grid, int axis)
+{
+    return grid->nodes / (size_t)grid->size[axis];
+}
+
+size_t mw_grid_longest(const mw_grid *grid)
+{
+    return (size_t)fmax(grid->size[0], fmax(grid->size[1], grid->size[2]));
+}
+
+size_t mw_grid_line_of(const mw_grid *grid, int axis, size_t node)
+{
+    const size_t stride = grid->stride[axis];
+    return node % stride + node / (stride * (size_t)grid->size[axis]) * stride;
+}
+
+bool mw_grid_line(const mw_grid *grid, int axis, size_t line, int index[MW_AXES])
+{
+    bool real = true;
+    for (int a = 0; a < MW_AXES; a++) {
+        int offset = a == axis ? 0 : (int)(line % (size_t)grid->size[a]);
+        line /= a == axis ? 1 : (size_t)grid->size[a];
+        index[a] = grid->low[a] + offset;
+        real = real && offset < grid->count[a];
+    }
+    return real;
+}
+
+static double cross_section(const mw_grid *grid, int axis, const int index[MW_AXES])
+{
+    const int b = (axis + 1) % MW_AXES, c = (axis + 2) % MW_AXES;
+    return grid->axis[b].width[index[b]] * grid->axis[c].width[index[c]];
+}
+
+double mw_grid_link(const mw_grid *grid, const mw_cursor *at, int axis, size_t *before)
+{
+    const double area = grid->aperture[0] ? grid->aperture[axis][at->node]
+                        : grid->flags[at->node] & MW_LINKED << axis
+                            ? cross_section(grid, axis, at->index)
+                            : 0;
+    if (area == 0)
+        return 0;
+    int index[MW_AXES] = {at->index[0], at->index[1], at->index[2]};
+    index[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] - 1);
+    *before = mw_grid_node(grid, index);
+    return area / grid->axis[axis].gap[at->index[axis]];
+}
+
+double mw_grid_end_area(const mw_grid *grid, int axis, size_t end)
+{
+    return grid->end_area[0] ? grid->end_area[axis][end]
+                             : cross_section(grid, axis, grid->ends[axis].items[end].index);
+}

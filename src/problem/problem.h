@@ -1,0 +1,112 @@
+/* The plain description of what to solve: u_tt/c² − ∇²u = S. It owns nothing and does nothing. */
+#ifndef MW_PROBLEM_PROBLEM_H
+#define MW_PROBLEM_PROBLEM_H
+
+#include "geometry/region.h"
+
+/* The stated limits on a run's size. */
+#define MW_MAX_NODES 1e12
+#define MW_MAX_CELLS 1e8 /* on one axis */
+#define MW_MAX_STEPS 1e10
+#define MW_MAX_SHAPES 10000
+#define MW_MAX_PROBES 10000
+
+typedef enum { MW_DIRICHLET, MW_NEUMANN, MW_PERIODIC, MW_OUTFLOW, MW_ABSORBING } mw_condition_kind;
+
+typedef struct {
+    mw_condition_kind kind;
+    mw_field value;   /* u, or its outward normal derivative */
+    double thickness; /* of an absorbing layer; 0 for the default */
+    mw_where where;
+} mw_condition;
+
+typedef struct {
+    int axis;
+    double from, to, spacing;
+} mw_band;
+
+typedef enum { MW_POINT, MW_SOFT, MW_VOLUME, MW_POINTS } mw_source_kind;
+
+typedef struct {
+    mw_source_kind kind;
+    mw_field signal;  /* of time; unused by a volume source */
+    mw_field profile; /* a soft source's profile, or a volume source's value */
+    int axis;         /* a soft source's plane */
+    double position;
+    size_t count; /* point sources */
+    double (*points)[MW_AXES];
+    double *weights;
+    const char *file; /* that lists them, or NULL */
+    const int *lines;
+    mw_where where;
+} mw_source;
+
+typedef struct {
+    const char *name;
+    double at[MW_AXES];
+    mw_where where;
+} mw_probe;
+
+typedef enum { MW_CENTERED, MW_DIFFUSIVE } mw_method;
+typedef enum { MW_SYMMETRIC, MW_PUBLISHED } mw_quadrature;
+typedef enum { MW_PLAIN, MW_CORRECTED, MW_AVERAGED, MW_UNSPLIT, MW_ANY_SPLITTING } mw_splitting;
+
+/* The words users write for the values above, in order, each list ending in NULL. */
+extern const char *const mw_condition_names[],
+    *const mw_source_names[], *const mw_method_names[], *const mw_quadrature_names[],
+                                                            *const mw_splitting_names[],
+                                                                *const mw_axis_names[];
+
+/* NaN, and MW_ANY_SPLITTING, leave a choice to the solver. */
+typedef struct {
+    mw_method method;
+    int order;
+    mw_quadrature quadrature;
+    mw_splitting splitting;
+    double beta, dissipation;
+    mw_where where;
+} mw_scheme;
+
+typedef struct {
+    const char *file; /* NULL for the default */
+    double every;     /* 0 for none */
+    const double *times, *frequencies;
+    size_t time_count, frequency_count;
+    double transform_from;
+    bool single;
+    int compress;
+    double checkpoint_every;
+    mw_where where;
+} mw_output;
+
+typedef struct {
+    const char *title;
+    mw_region region;
+    long cells[MW_AXES];
+    mw_band *bands;
+    size_t band_count;
+    int refinement; /* cells and steps are multiplied by 2 to this power */
+    mw_where grid_where;
+
+    mw_field speed;
+    mw_condition *walls; /* one for each shape */
+    mw_condition faces[MW_AXES][2];
+    mw_field initial, velocity, exact;
+    bool has_exact;
+    mw_source *sources;
+    size_t source_count;
+
+    double end, cfl, step; /* `step` is 0 if `cfl` decides */
+    mw_where time_where;
+    mw_scheme scheme;
+    mw_probe *probes;
+    size_t probe_count;
+    mw_output output;
+} mw_problem;
+
+bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind);
+/* What drives the field: each source's signal or value, then the data of each wall and face; NULL
+ * past the last. */
+const mw_field *mw_problem_forcing(const mw_problem *problem, size_t index);
+
+#endif

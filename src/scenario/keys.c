@@ -1,0 +1,140 @@
+#include "scenario/keys.h"
+
+#include "problem/problem.h"
+
+const char *const mw_shape_words[] = {"interval",  "circle", "sphere",   "ellipse",
+                                      "rectangle", "box",    "cylinder", "polygon",
+                                      "level_set", "screen", NULL};
+static const char *const OPS[] = {"add", "cut", "intersect", NULL};
+static const char *const PRECISIONS[] = {"double", "single", NULL};
+
+/* clang-format off */
+static const mw_key DATASET[] = {
+    {"file", MW_KEY_FILE, .required = true},
+    {"dataset", MW_KEY_TEXT, .required = true},
+    {0}};
+
+static const mw_key SAMPLES[] = {
+    {"file", MW_KEY_FILE, .required = true},
+    {0}};
+
+static const mw_key CONDITION[] = {
+    {"type", MW_KEY_CHOICE, .fallback = "\"dirichlet\"", .choices = mw_condition_names},
+    {"value", MW_KEY_FORMULA, .fallback = "0", .only = "dirichlet neumann", .members = SAMPLES},
+    {"thickness", MW_KEY_POSITIVE, .only = "absorbing"},
+    {0}};
+
+static const mw_key BAND[] = {
+    {"axis", MW_KEY_CHOICE, .required = true, .choices = mw_axis_names},
+    {"from", MW_KEY_REAL, .required = true},
+    {"to", MW_KEY_REAL, .required = true},
+    {"spacing", MW_KEY_POSITIVE, .required = true},
+    {0}};
+
+static const mw_key GRID[] = {
+    {"x", MW_KEY_REAL, MW_PAIR, .required = true},
+    {"y", MW_KEY_REAL, MW_PAIR},
+    {"z", MW_KEY_REAL, MW_PAIR},
+    {"cells", MW_KEY_COUNT, MW_EACH_AXIS, .rival = "spacing", .required = true},
+    {"spacing", MW_KEY_POSITIVE, MW_EACH_AXIS, .rival = "cells"},
+    {"refine", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = BAND},
+    {0}};
+
+static const mw_key MEDIUM[] = {
+    {"speed", MW_KEY_FORMULA, .fallback = "1", .members = DATASET},
+    {0}};
+
+static const mw_key SHAPE[] = {
+    {"shape", MW_KEY_CHOICE, .required = true, .choices = mw_shape_words},
+    {"op", MW_KEY_CHOICE, .choices = OPS},
+    {"wall", MW_KEY_GROUP, .fallback = "{}", .members = CONDITION},
+    {"center", MW_KEY_REAL, MW_POINT_OF, .only = "circle sphere ellipse", .required = true},
+    {"radius", MW_KEY_POSITIVE, .only = "circle sphere cylinder", .required = true},
+    {"radii", MW_KEY_POSITIVE, MW_PAIR, .only = "ellipse", .required = true},
+    {"angle", MW_KEY_REAL, .fallback = "0", .only = "ellipse"},
+    {"min", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true},
+    {"max", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true},
+    {"from", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true},
+    {"to", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true},
+    {"points", MW_KEY_REAL, MW_PAIRS, .only = "polygon", .rival = "file", .required = true},
+    {"file", MW_KEY_FILE, .only = "polygon", .rival = "points"},
+    {"value", MW_KEY_FORMULA, .only = "level_set", .required = true},
+    {0}};
+
+static const mw_key BOUNDARY[] = {
+    {"default", MW_KEY_GROUP, .fallback = "{}", .members = CONDITION},
+    {"x_min", MW_KEY_GROUP, .members = CONDITION},
+    {"x_max", MW_KEY_GROUP, .members = CONDITION},
+    {"y_min", MW_KEY_GROUP, .members = CONDITION},
+    {"y_max", MW_KEY_GROUP, .members = CONDITION},
+    {"z_min", MW_KEY_GROUP, .members = CONDITION},
+    {"z_max", MW_KEY_GROUP, .members = CONDITION},
+    {0}};
+
+static const mw_key INITIAL[] = {
+    {"u", MW_KEY_FORMULA, .fallback = "0", .members = DATASET},
+    {"ut", MW_KEY_FORMULA, .fallback = "0", .members = DATASET},
+    {0}};
+
+static const mw_key SOURCE[] = {
+    {"type", MW_KEY_CHOICE, .required = true, .choices = mw_source_names},
+    {"at", MW_KEY_REAL, MW_POINT_OF, .only = "point", .required = true},
+    {"signal", MW_KEY_FORMULA, .only = "point soft points", .required = true, .members = SAMPLES},
+    {"x", MW_KEY_REAL, .only = "soft"},
+    {"y", MW_KEY_REAL, .only = "soft"},
+    {"z", MW_KEY_REAL, .only = "soft"},
+    {"profile", MW_KEY_FORMULA, .fallback = "1", .only = "soft"},
+    {"value", MW_KEY_FORMULA, .only = "volume", .required = true},
+    {"file", MW_KEY_FILE, .only = "points", .required = true},
+    {0}};
+
+static const mw_key TIME[] = {
+    {"end", MW_KEY_POSITIVE, .required = true, .incidental = true},
+    {"cfl", MW_KEY_POSITIVE, .fallback = "2", .rival = "step"},
+    {"step", MW_KEY_POSITIVE, .rival = "cfl"},
+    {0}};
+
+static const mw_key SCHEME[] = {
+    {"method", MW_KEY_CHOICE, .fallback = "\"centered\"", .choices = mw_method_names},
+    {"order", MW_KEY_COUNT, .fallback = "2"},
+    {"quadrature", MW_KEY_CHOICE, .fallback = "\"symmetric\"", .choices = mw_quadrature_names},
+    {"splitting", MW_KEY_CHOICE, .choices = mw_splitting_names},
+    {"beta", MW_KEY_POSITIVE},
+    {"dissipation", MW_KEY_NOT_NEGATIVE},
+    {0}};
+
+static const mw_key PROBE[] = {
+    {"name", MW_KEY_TEXT},
+    {"at", MW_KEY_REAL, MW_POINT_OF, .required = true},
+    {0}};
+
+static const mw_key OUTPUT[] = {
+    {"file", MW_KEY_TEXT, .incidental = true},
+    {"every", MW_KEY_POSITIVE, .rival = "times", .incidental = true},
+    {"times", MW_KEY_NOT_NEGATIVE, MW_ANY_NUMBER_OF, .rival = "every", .incidental = true},
+    {"precision", MW_KEY_CHOICE, .fallback = "\"double\"", .choices = PRECISIONS},
+    {"compress", MW_KEY_WHOLE, .fallback = "false", .incidental = true},
+    {"checkpoint_every", MW_KEY_NOT_NEGATIVE, .fallback = "600", .incidental = true},
+    {"frequencies", MW_KEY_POSITIVE, MW_ANY_NUMBER_OF},
+    {"transform_from", MW_KEY_NOT_NEGATIVE, .fallback = "0"},
+    {0}};
+
+static const mw_key TOP[] = {
+    {"title", MW_KEY_TEXT, .incidental = true},
+    {"parameters", MW_KEY_PARAMETERS},
+    {"grid", MW_KEY_GROUP, .required = true, .members = GRID},
+    {"refinement", MW_KEY_WHOLE, .fallback = "0"},
+    {"medium", MW_KEY_GROUP, .fallback = "{}", .members = MEDIUM},
+    {"geometry", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = SHAPE},
+    {"boundary", MW_KEY_GROUP, .fallback = "{}", .members = BOUNDARY},
+    {"initial", MW_KEY_GROUP, .fallback = "{}", .members = INITIAL},
+    {"exact", MW_KEY_FORMULA},
+    {"sources", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = SOURCE},
+    {"time", MW_KEY_GROUP, .required = true, .members = TIME},
+    {"probes", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = PROBE},
+    {"output", MW_KEY_GROUP, .fallback = "{}", .members = OUTPUT},
+    {"scheme", MW_KEY_GROUP, .fallback = "{}", .members = SCHEME},
+    {0}};
+/* clang-format on */
+
+const mw_key mw_scenario_key = {"", MW_KEY_GROUP, .members = TOP};

@@ -1,0 +1,229 @@
+/* The box, its shapes and its walls. */
+#include <math.h>
+#include <string.h>
+
+#include "geometry/polygon.h"
+#include "grid/axis.h"
+#include "scenario/reading.h"
+
+enum { MOST_REFINEMENT = 20 };
+static const double LARGEST_LENGTH = 1e60;
+
+/* In the order of mw_shape_words. A set bit is a dimension in which the shape exists. */
+static const struct {
+    mw_shape_kind kind;
+    int dimensions;
+} SHAPES[] = {{MW_BOX, 1}, {MW_BALL, 2},     {MW_BALL, 4},    {MW_ELLIPSE, 2},   {MW_BOX, 2},
+              {MW_BOX, 4}, {MW_CYLINDER, 4}, {MW_POLYGON, 2}, {MW_LEVEL_SET, 7}, {MW_SCREEN, 2}};
+
+static void read_bands(const mw_reading *r, const mw_setting *bands)
+{
+    mw_problem *problem = r->problem;
+    for (size_t k = 0; k < mw_count_of(bands); k++) {
+        const mw_setting *given = bands->items[k];
+        const mw_band band = {(int)mw_number_or(given, "axis", 0), mw_number_or(given, "from", 0),
+                              mw_number_or(given, "to", 0), mw_number_or(given, "spacing", 0)};
+        if (band.axis >= problem->region.dimension)
+            mw_refuse(r->scope, given->where, "the grid has no %s axis to refine",
+                      mw_axis_names[band.axis]);
+        const double low = problem->region.low[band.axis], high = problem->region.high[band.axis];
+        if (band.from > band.to || band.to < low || band.from > high)
+            mw_refuse(r->scope, given->where, "a band needs from <= to, within the box's %g to %g",
+                      low, high);
+        if (band.spacing < 1e-12 * fmax(fabs(low), fabs(high)))
+            mw_refuse(r->scope, given->where, "a spacing of %g is lost in rounding in this box",
+                      band.spacing);
+        if (band.spacing > (high - low) / (double)problem->cells[band.axis] * (1 + 1e-9))
+            mw_warn(r->scope, given->where,
+                    "this band's spacing is no finer than the grid's, so it changes nothing");
+        *MW_APPEND(r->scope, problem->bands, problem->band_count) = band;
+    }
+}
+
+static void read_axis(const mw_reading *r, const mw_setting *grid, int axis)
+{
+    mw_problem *problem = r->problem;
+    const mw_setting *ends = mw_member(grid, mw_axis_names[axis]),
+                     *cells = mw_member(grid, "cells");
+    const mw_setting *given = cells ? cells : mw_member(grid, "spacing");
+    if (!ends)
+        mw_refuse(r->scope, grid->where, "a grid with z needs y as well");
+    const double low = problem->region.low[axis] = ends->items[0]->number;
+    const double high = problem->region.high[axis] = ends->items[1]->number;
+    if (!(high - low > 1 / LARGEST_LENGTH) || fmax(-low, high) > LARGEST_LENGTH)
+        mw_refuse(r->scope, ends->where,
+                  "grid.%s must rise from its first number to its second, by "
+                  "between 1e-60 and 1e60",
+                  mw_axis_names[axis]);
+    const double value = given->items[given->count > 1 ? axis : 0]->number;
+    const double count = cells ? value : ceil((high - low) / value * (1 - 1e-9));
+    if (count < 2 || count > MW_MAX_CELLS)
+        mw_refuse(r->scope, given->where,
+                  "grid.%s gives %.15g cells along %s; the limits are 2 and %.0g", given->name,
+                  count, mw_axis_names[axis], MW_MAX_CELLS);
+    problem->cells[axis] = (long)count;
+}
+
+void mw_read_grid(const mw_reading *r, const mw_setting *root)
+{
+    mw_problem *problem = r->problem;
+    const mw_setting *grid = mw_member(root, "grid"), *refinement = mw_member(root, "refinement");
+    problem->grid_where = grid->where;
+    for (int a = 0; a < problem->region.dimension; a++)
+        read_axis(r, grid, a);
+    read_bands(r, mw_member(grid, "refine"));
+    mw_read_boundary(r, mw_member(root, "boundary"));
+    if (refinement->number > MOST_REFINEMENT)
+        mw_refuse(r->scope, refinement->where, "refinement passes the limit of %d",
+                  MOST_REFINEMENT);
+    problem->refinement = (int)refinement->number;
+    double nodes = 1, longest = 0;
+    for (int a = 0; a < MW_AXES; a++) {
+        nodes *= mw_axis_estimate(problem, a);
+        longest = fmax(longest, mw_axis_estimate(problem, a) - 1);
+    }
+    if (nodes > MW_MAX_NODES || longest > MW_MAX_CELLS)
+        mw_refuse(r->scope, grid->where,
+                  "this grid has %.3g nodes and would need %s of memory or more; the limits are "
+                  "%.0g nodes, and "
+                  "%.0g cells on an axis",
+                  nodes, mw_bytes_label(24 * nodes).text, MW_MAX_NODES, MW_MAX_CELLS);
+}
+
+static mw_condition read_condition(const mw_reading *r, const mw_setting *given)
+{
+    mw_setting *value = mw_member(given, "value");
+    return (mw_condition){(mw_condition_kind)mw_number_or(given, "type", 0),
+                          value ? mw_read_field(r, value, MW_USES_SPACE | MW_USES_TIME)
+                                : (mw_field){0},
+                          mw_number_or(given, "thickness", 0), given->where};
+}
+
+void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
+{
+    const mw_condition rest = read_condition(r, mw_member(boundary, "default"));
+    for (int a = 0; a < MW_AXES; a++) {
+        mw_condition *faces = r->problem->faces[a];
+        for (int side = 0; side < 2; side++) {
+            const mw_setting *given = mw_member(
+                boundary, mw_format(r->scope, "%s_%s", mw_axis_names[a], side ? "max" : "min"));
+            if (a < r->problem->region.dimension)
+                faces[side] = given ? read_condition(r, given) : rest;
+            else if (given)
+                mw_refuse(r->scope, given->where, "the grid has no %s axis; remove boundary.%s",
+                          mw_axis_names[a], given->name);
+        }
+        if ((faces[0].kind == MW_PERIODIC) != (faces[1].kind == MW_PERIODIC))
+            mw_refuse(
+                r->scope, faces[faces[1].kind == MW_PERIODIC].where,
+                "only one %s face is periodic; make both %s_min and %s_max periodic, or neither",
+                mw_axis_names[a], mw_axis_names[a], mw_axis_names[a]);
+    }
+}
+
+static void read_polygon(const mw_reading *r, const mw_setting *given, mw_shape *shape)
+{
+    const mw_setting *points = mw_member(given, "points");
+    mw_numbers vertices = {.rows = mw_count_of(points)};
+    if (points)
+        vertices.values = MW_NEW(r->scope, double, 2 * points->count);
+    else
+        vertices = mw_read_table(r, mw_member(given, "file"), (const char *[]){"x", "y", NULL}, 0);
+    for (size_t k = 0; k < vertices.rows; k++) {
+        if (points)
+            mw_read_numbers(points->items[k], vertices.values + 2 * k);
+        for (size_t a = 0; a < 2; a++) {
+            shape->from[a] += vertices.values[2 * k + a] / (double)vertices.rows;
+            if (fabs(vertices.values[2 * k + a]) > LARGEST_LENGTH)
+                mw_refuse(r->scope, given->where, "vertex %zu of this polygon is beyond 1e60",
+                          k + 1);
+        }
+    }
+    shape->polygon =
+        vertices.rows < 3 ? NULL : mw_polygon_new(r->scope, vertices.values, vertices.rows);
+    if (!shape->polygon)
+        mw_refuse(r->scope, given->where,
+                  "this polygon has no area; give three or more points that are not in line");
+    mw_release(vertices.values);
+}
+
+static void check_extent(const mw_reading *r, const mw_shape *shape)
+{
+    bool differs = false, rises = true;
+    double largest = fmax(shape->radius[0], shape->radius[1]);
+    for (int a = 0; a < shape->dimension; a++) {
+        differs = differs || shape->from[a] != shape->to[a];
+        rises = rises && shape->from[a] < shape->to[a];
+        largest = fmax(largest, fmax(fabs(shape->from[a]), fabs(shape->to[a])));
+    }
+    if (largest > LARGEST_LENGTH)
+        mw_refuse(r->scope, shape->where, "this shape reaches beyond the limit of 1e60");
+    if (shape->kind == MW_BOX && !rises)
+        mw_refuse(
+            r->scope, shape->where,
+            "'min' must be below 'max' on every axis; for a wall with no thickness use a screen");
+    if ((shape->kind == MW_SCREEN || shape->kind == MW_CYLINDER) && !differs)
+        mw_refuse(r->scope, shape->where,
+                  "'from' and 'to' are the same point; give this shape a length");
+}
+
+static mw_shape read_shape(const mw_reading *r, mw_setting *given)
+{
+    const mw_region *region = &r->problem->region;
+    const mw_setting *word = mw_member(given, "shape");
+    mw_shape shape = {.kind = SHAPES[(int)word->number].kind,
+                      .dimension = region->dimension,
+                      .where = given->where};
+    const bool screen = shape.kind == MW_SCREEN;
+    if (!mw_member(given, "op"))
+        mw_setting_put(r->scope, given, "op",
+                       mw_tree_value(r->scope, screen ? "\"cut\"" : "\"add\"", given->where))
+            ->number = screen ? MW_CUT : MW_ADD;
+    shape.op = (mw_shape_op)mw_number_or(given, "op", 0);
+    if (!(SHAPES[(int)word->number].dimensions >> (region->dimension - 1) & 1))
+        mw_refuse(r->scope, word->where,
+                  "a %s is not a shape in %dD; see moltwave.cfg(5) for those that are",
+                  word->string, region->dimension);
+    if (screen && shape.op == MW_INTERSECT)
+        mw_refuse(r->scope, given->where,
+                  "a screen has no inside to intersect with; leave out 'op'");
+    shape.op = screen ? MW_CUT : shape.op;
+    const char *const starts[] = {"center", "min", "from"};
+    for (size_t k = 0; k < MW_LENGTH(starts); k++)
+        mw_read_numbers(mw_member(given, starts[k]), shape.from);
+    mw_read_numbers(mw_member(given, shape.kind == MW_BOX ? "max" : "to"), shape.to);
+    shape.radius[0] = shape.radius[1] = mw_number_or(given, "radius", 0);
+    mw_read_numbers(mw_member(given, "radii"), shape.radius);
+    shape.angle = mw_number_or(given, "angle", 0);
+    if (shape.kind == MW_POLYGON)
+        read_polygon(r, given, &shape);
+    if (shape.kind == MW_LEVEL_SET) {
+        shape.level = mw_read_field(r, mw_member(given, "value"), MW_USES_SPACE);
+        for (int a = 0; a < MW_AXES; a++)
+            shape.from[a] = (region->low[a] + region->high[a]) / 2;
+    }
+    check_extent(r, &shape);
+    return shape;
+}
+
+void mw_read_geometry(const mw_reading *r, const mw_setting *shapes)
+{
+    mw_problem *problem = r->problem;
+    const size_t count = mw_count_of(shapes);
+    if (count > MW_MAX_SHAPES)
+        mw_refuse(r->scope, shapes->where, "geometry has more than the limit of %d shapes",
+                  MW_MAX_SHAPES);
+    problem->region.shapes = MW_NEW(r->scope, mw_shape, count);
+    problem->region.shape_count = (int)count;
+    problem->walls = MW_NEW(r->scope, mw_condition, count);
+    for (size_t k = 0; k < count; k++) {
+        problem->region.shapes[k] = read_shape(r, shapes->items[k]);
+        const mw_condition *wall = &problem->walls[k];
+        problem->walls[k] = read_condition(r, mw_member(shapes->items[k], "wall"));
+        if (wall->kind > MW_NEUMANN)
+            mw_refuse(r->scope, wall->where,
+                      "a shape's wall cannot be \"%s\", as only the box's faces can; use "
+                      "\"dirichlet\" or \"neumann\"",
+                      mw_condition_names[wall->kind]);
+    }
+}

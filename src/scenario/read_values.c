@@ -1,0 +1,51 @@
+#include <inttypes.h>
+#include <string.h>
+
+#include "scenario/decode.h"
+#include "scenario/reading.h"
+#include "scenario/samples.h"
+
+void mw_read_numbers(const mw_setting *list, double *numbers)
+{
+    for (size_t k = 0; k < mw_count_of(list); k++)
+        numbers[k] = list->items[k]->number;
+}
+
+/* A file means its numbers, wherever it is kept. */
+static void note_contents(const mw_reading *r, mw_setting *file, const double *values, size_t count)
+{
+    file->meaning =
+        mw_format(r->scope, "contents %016" PRIx64, mw_hash(values, count * sizeof *values));
+}
+
+mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *const *names,
+                         int optional)
+{
+    char *text = mw_read_text(r->scope, file->string, file->where);
+    const mw_numbers table = mw_table_parse(r->scope, text, file->string, names, optional);
+    mw_release(text);
+    note_contents(r, file, table.values, table.rows * (size_t)table.columns);
+    return table;
+}
+
+mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
+{
+    if (setting->kind != MW_GROUP)
+        return mw_formula_field(r->parameters, setting, allowed);
+    mw_field field = {.key = mw_setting_path(r->scope, setting), .where = setting->where};
+    mw_setting *file = mw_member(setting, "file");
+    const mw_setting *name = mw_member(setting, "dataset");
+    if (!name) {
+        const mw_numbers rows = mw_read_table(r, file, (const char *[]){"t", "value", NULL}, 0);
+        mw_signal_attach(r->scope, &field, rows, file->string);
+        return field;
+    }
+    const mw_dataset dataset =
+        mw_dataset_read(r->scope, file->string, name->string, &r->problem->region, setting->where);
+    size_t count = 1;
+    for (int a = 0; a < dataset.dimension; a++)
+        count *= dataset.count[a];
+    note_contents(r, file, dataset.values, count);
+    mw_dataset_attach(r->scope, &field, dataset, strcmp(setting->name, "speed") != 0);
+    return field;
+}

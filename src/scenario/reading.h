@@ -1,0 +1,39 @@
+/* Turns a checked tree into a problem: what the files of this folder share to do that. */
+#ifndef MW_SCENARIO_READING_H
+#define MW_SCENARIO_READING_H
+
+#include "problem/problem.h"
+#include "scenario/formula.h"
+#include "scenario/table.h"
+
+typedef struct {
+    mw_scope *scope;
+    mw_parameters *parameters;
+    mw_problem *problem;
+} mw_reading;
+
+static inline double mw_number_or(const mw_setting *group, const char *name, double otherwise)
+{
+    const mw_setting *member = mw_member(group, name);
+    return member ? member->number : otherwise;
+}
+
+static inline size_t mw_count_of(const mw_setting *list)
+{
+    return list ? list->count : 0;
+}
+
+/* Copies the numbers of a list, if there is one. */
+void mw_read_numbers(const mw_setting *list, double *numbers);
+mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *const *names,
+                         int optional);
+/* A formula, a sampled signal or a dataset. Datasets need the box to have been read. */
+mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed);
+
+void mw_read_grid(const mw_reading *r, const mw_setting *root);
+void mw_read_geometry(const mw_reading *r, const mw_setting *shapes);
+void mw_read_boundary(const mw_reading *r, const mw_setting *boundary);
+void mw_read_sources(const mw_reading *r, const mw_setting *sources);
+void mw_read_probes(const mw_reading *r, const mw_setting *probes);
+
+#endif

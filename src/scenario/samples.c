@@ -1,0 +1,116 @@
+#include "scenario/samples.h"
+
+#include <math.h>
+
+typedef struct {
+    mw_dataset data;
+    bool gaps;
+} sampled;
+
+/* Up to four samples about a position, which lies after sample `cell` of them. */
+typedef struct {
+    size_t first;
+    int count, cell;
+} window;
+
+static window window_at(const double *at, size_t count, double position)
+{
+    size_t low = 0, high = count - 1;
+    while (high - low > 1)
+        *(at[(low + high) / 2] <= position ? &low : &high) = (low + high) / 2;
+    if (count < 4)
+        return (window){low, count < 2 ? 1 : 2, 0};
+    const size_t first = low == 0 ? 0 : low + 2 >= count ? count - 4 : low - 1;
+    return (window){first, 4, (int)(low - first)};
+}
+
+static double blend(const double *at, const double *value, window w, double position, bool gaps)
+{
+    if (w.count == 1)
+        return value[0];
+    const double left = value[w.cell], right = value[w.cell + 1];
+    const double part = (position - at[w.cell]) / (at[w.cell + 1] - at[w.cell]);
+    if (gaps && isnan(left + right))
+        return isnan(left) ? right : left;
+    if (part < 1e-9 || part > 1 - 1e-9)
+        return part < 0.5 ? left : right;
+    if (w.count == 4) {
+        double divided[4] = {value[0], value[1], value[2], value[3]}, least = left, most = left;
+        for (int order = 1; order < 4; order++)
+            for (int k = 3; k >= order; k--)
+                divided[k] = (divided[k] - divided[k - 1]) / (at[k] - at[k - order]);
+        for (int k = 0; k < 4; k++) {
+            least = fmin(least, value[k]);
+            most = fmax(most, value[k]);
+        }
+        /* On even samples: the third difference is under half their range. */
+        if (fabs(divided[3]) * pow(at[3] - at[0], 3) * 6 / 27 < (most - least) / 2)
+            return divided[0] +
+                   (position - at[0]) *
+                       (divided[1] +
+                        (position - at[1]) * (divided[2] + (position - at[2]) * divided[3]));
+    }
+    return left + part * (right - left);
+}
+
+static double interpolate(const sampled *self, const window *windows, const double *point, int axis,
+                          size_t offset)
+{
+    const window w = windows[axis];
+    double values[4] = {0};
+    offset = offset * self->data.count[axis] + w.first;
+    for (int k = 0; k < w.count; k++)
+        values[k] = axis ? interpolate(self, windows, point, axis - 1, offset + (size_t)k)
+                         : self->data.values[offset + (size_t)k];
+    return blend(self->data.at[axis] + w.first, values, w, point[axis], self->gaps);
+}
+
+static double dataset_at(void *data, const double point[MW_AXES], double time)
+{
+    const sampled *self = data;
+    window windows[MW_AXES] = {0};
+    (void)time;
+    for (int a = 0; a < self->data.dimension; a++)
+        windows[a] = window_at(self->data.at[a], self->data.count[a], point[a]);
+    return interpolate(self, windows, point, self->data.dimension - 1, 0);
+}
+
+static double signal_at(void *data, const double point[MW_AXES], double time)
+{
+    const mw_dataset *samples = &((const sampled *)data)->data;
+    const double first = samples->at[0][0], last = samples->at[0][samples->count[0] - 1];
+    (void)point;
+    if (time < first - 1e-12 * (last - first) || time > last + 1e-12 * (last - first))
+        return 0;
+    return dataset_at(data, (double[MW_AXES]){time}, 0);
+}
+
+void mw_dataset_attach(mw_scope *scope, mw_field *field, mw_dataset dataset, bool gaps)
+{
+    sampled *self = MW_NEW(scope, sampled, 1);
+    *self = (sampled){dataset, gaps};
+    field->at = dataset_at;
+    field->data = self;
+    field->in_space = true;
+}
+
+void mw_signal_attach(mw_scope *scope, mw_field *field, mw_numbers rows, const char *file)
+{
+    mw_dataset samples = {
+        1, {rows.rows}, {MW_NEW(scope, double, rows.rows)}, MW_NEW(scope, double, rows.rows)};
+    if (rows.rows < 2)
+        mw_refuse(scope, (mw_where){file, rows.lines[0]},
+                  "a signal needs at least two rows of time and value");
+    for (size_t k = 0; k < rows.rows; k++) {
+        samples.at[0][k] = rows.values[2 * k];
+        samples.values[k] = rows.values[2 * k + 1];
+        if (k > 0 && !(samples.at[0][k] > samples.at[0][k - 1]))
+            mw_refuse(scope, (mw_where){file, rows.lines[k]},
+                      "time %g does not come after %g; times must rise", samples.at[0][k],
+                      samples.at[0][k - 1]);
+    }
+    mw_dataset_attach(scope, field, samples, false);
+    field->at = signal_at;
+    field->in_space = false;
+    field->in_time = true;
+}

@@ -1,0 +1,200 @@
+#include "scenario/scenario.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "scenario/decode.h"
+#include "scenario/keys.h"
+#include "scenario/reading.h"
+
+enum { MOST_FREQUENCIES = 1000, BEST_COMPRESSION = 9 };
+
+static const double *read_list(mw_scope *scope, const mw_setting *list, size_t *count)
+{
+    *count = mw_count_of(list);
+    double *numbers = MW_NEW(scope, double, *count);
+    mw_read_numbers(list, numbers);
+    return numbers;
+}
+
+static void read_output(const mw_reading *r, const mw_setting *given)
+{
+    mw_output *output = &r->problem->output;
+    const mw_setting *file = mw_member(given, "file"), *compress = mw_member(given, "compress");
+    *output = (mw_output){.file = file ? file->string : NULL,
+                          .every = mw_number_or(given, "every", 0),
+                          .transform_from = mw_number_or(given, "transform_from", 0),
+                          .single = mw_number_or(given, "precision", 0) != 0,
+                          .compress = (int)fmin(compress->number, BEST_COMPRESSION + 1),
+                          .checkpoint_every = mw_number_or(given, "checkpoint_every", 0),
+                          .where = given->where};
+    output->times = read_list(r->scope, mw_member(given, "times"), &output->time_count);
+    output->frequencies =
+        read_list(r->scope, mw_member(given, "frequencies"), &output->frequency_count);
+    if (output->compress > BEST_COMPRESSION)
+        mw_refuse(r->scope, compress->where,
+                  "output.compress must be true, false, or a level from 0 to 9");
+    if (output->frequency_count > MOST_FREQUENCIES)
+        mw_refuse(r->scope, given->where, "output.frequencies has more than the limit of %d",
+                  MOST_FREQUENCIES);
+    if (output->frequency_count && output->transform_from >= r->problem->end)
+        mw_refuse(r->scope, given->where, "output.transform_from must come before time.end");
+    for (size_t k = 0; k < output->time_count; k++) {
+        if (output->times[k] > r->problem->end * (1 + 1e-9)) {
+            mw_warn(r->scope, given->where,
+                    "output.times has %g, which is after time.end, and is left out",
+                    output->times[k]);
+            break;
+        }
+    }
+}
+
+static void read_scheme(const mw_reading *r, const mw_setting *given)
+{
+    const double order = mw_number_or(given, "order", 0);
+    if (order != 2 && order != 4)
+        mw_refuse(r->scope, mw_member(given, "order")->where, "scheme.order must be 2 or 4, not %g",
+                  order);
+    r->problem->scheme =
+        (mw_scheme){(mw_method)mw_number_or(given, "method", 0),
+                    (int)order,
+                    (mw_quadrature)mw_number_or(given, "quadrature", 0),
+                    (mw_splitting)mw_number_or(given, "splitting", MW_ANY_SPLITTING),
+                    mw_number_or(given, "beta", NAN),
+                    mw_number_or(given, "dissipation", NAN),
+                    given->where};
+    if (r->problem->scheme.beta < 1e-3)
+        mw_refuse(r->scope, given->where, "scheme.beta is below the limit of 0.001");
+}
+
+static void read_problem(const mw_reading *r, const mw_setting *root)
+{
+    mw_problem *problem = r->problem;
+    const mw_setting *title = mw_member(root, "title"), *time = mw_member(root, "time");
+    const mw_setting *initial = mw_member(root, "initial");
+    problem->title = title ? title->string : "";
+    mw_read_grid(r, root);
+    mw_read_geometry(r, mw_member(root, "geometry"));
+    problem->speed = mw_read_field(r, mw_member(mw_member(root, "medium"), "speed"), MW_USES_SPACE);
+    problem->initial = mw_read_field(r, mw_member(initial, "u"), MW_USES_SPACE | MW_USES_TIME);
+    problem->velocity = mw_read_field(r, mw_member(initial, "ut"), MW_USES_SPACE | MW_USES_TIME);
+    problem->has_exact = mw_member(root, "exact");
+    if (problem->has_exact)
+        problem->exact = mw_read_field(r, mw_member(root, "exact"), MW_USES_SPACE | MW_USES_TIME);
+    mw_read_sources(r, mw_member(root, "sources"));
+    problem->end = mw_number_or(time, "end", 0);
+    problem->cfl = mw_number_or(time, "cfl", 0);
+    problem->step = mw_number_or(time, "step", 0);
+    problem->time_where = time->where;
+    read_scheme(r, mw_member(root, "scheme"));
+    mw_read_probes(r, mw_member(root, "probes"));
+    read_output(r, mw_member(root, "output"));
+}
+
+/* A mistyped parameter in --set would otherwise change nothing, in silence. */
+static void check_added_parameters(const mw_reading *r, const mw_setting *group)
+{
+    for (size_t k = 0; k < mw_count_of(group); k++)
+        if (group->items[k]->added && !mw_parameter_is_used(r->parameters, k))
+            mw_refuse(r->scope, group->items[k]->where,
+                      "the scenario has no parameter '%s'; check its spelling and case",
+                      group->items[k]->name);
+}
+
+static void put(mw_scope *scope, mw_setting *group, const char *name, const char *string,
+                double number)
+{
+    mw_setting *setting = MW_NEW(scope, mw_setting, 1);
+    *setting = (mw_setting){.kind = string ? MW_STRING : MW_NUMBER,
+                            .string = string,
+                            .number = number,
+                            .where = group->where};
+    mw_setting_put(scope, group, name, setting);
+}
+
+mw_scenario *mw_scenario_parse(mw_scope *scope, const char *text, const char *name,
+                               mw_overrides overrides)
+{
+    mw_scenario *scenario = MW_NEW(scope, mw_scenario, 1);
+    scenario->scope = scope;
+    scenario->text = mw_decode(scope, text, strlen(text), name);
+    mw_setting *root = scenario->root =
+        mw_tree_parse(scope, scenario->text, mw_format(scope, "%s", name));
+    for (size_t k = 0; k < overrides.set_count; k++)
+        mw_tree_override(scope, root, overrides.sets[k]);
+    mw_setting *parameters = mw_member(root, "parameters");
+    const mw_setting *grid = mw_member(root, "grid");
+    if (parameters && parameters->kind != MW_GROUP)
+        mw_refuse(scope, parameters->where, "parameters must be a group, as in { R = 1.5; }");
+    const int dimension = mw_member(grid, "z") ? 3 : mw_member(grid, "y") ? 2 : 1;
+    const mw_reading r = {scope, mw_parameters_new(scope, parameters, grid ? dimension : MW_AXES),
+                          &scenario->problem};
+    mw_keys_apply(scope, root, r.parameters, dimension);
+    put(scope, root, "refinement", NULL, mw_number_or(root, "refinement", 0) + overrides.refine);
+    scenario->problem.region.dimension = dimension;
+    read_problem(&r, root);
+    check_added_parameters(&r, parameters);
+    return scenario;
+}
+
+mw_scenario *mw_scenario_read(mw_scope *scope, const char *path, mw_overrides overrides)
+{
+    char *text = mw_read_text(scope, path, MW_NOWHERE);
+    mw_scenario *scenario = mw_scenario_parse(scope, text, path, overrides);
+    mw_release(text);
+    return scenario;
+}
+
+void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme)
+{
+    mw_setting *group = mw_member(scenario->root, "scheme");
+    put(scenario->scope, group, "splitting", mw_splitting_names[scheme->splitting], 0);
+    put(scenario->scope, group, "beta", NULL, scheme->beta);
+    put(scenario->scope, group, "dissipation", NULL, scheme->dissipation);
+}
+
+const char *mw_scenario_effective(const mw_scenario *scenario, double step, double end)
+{
+    mw_scope *scope = scenario->scope;
+    mw_setting *root = scenario->root, *time = mw_member(root, "time");
+    if (step > 0) {
+        mw_setting *timing =
+            mw_setting_put(scope, root, "time", mw_tree_value(scope, "{}", time->where));
+        put(scope, timing, "end", NULL, end);
+        put(scope, timing, "step", NULL, ldexp(step, scenario->problem.refinement));
+    }
+    const char *text = mw_tree_print(scope, root);
+    mw_setting_put(scope, root, "time", time);
+    return text;
+}
+
+const char *mw_scenario_fingerprint(const mw_scenario *scenario)
+{
+    return mw_keys_fingerprint(scenario->scope, scenario->root);
+}
+
+/* The key of the first line of `text` that `other` lacks, among parameters or among the rest. */
+static const char *first_missing(mw_scope *scope, const char *text, const char *other,
+                                 bool parameters)
+{
+    const char *lines = mw_format(scope, "\n%s", other);
+    for (int length; *text; text += length + (text[length] != 0)) {
+        length = (int)strcspn(text, "\n");
+        if ((strncmp(text, "parameters.", 11) == 0) == parameters &&
+            !strstr(lines, mw_format(scope, "\n%.*s\n", length, text)))
+            return mw_format(scope, "%.*s", (int)strcspn(text, " "), text);
+    }
+    return NULL;
+}
+
+/* A parameter matters only through the keys that use it. */
+const char *mw_fingerprint_difference(mw_scope *scope, const char *old, const char *now)
+{
+    const char *key = first_missing(scope, now, old, false),
+               *gone = first_missing(scope, old, now, false);
+    const char *parameter = first_missing(scope, now, old, true);
+    /* The scheme's defaults follow the rest, so they are the last thing to blame. */
+    if (!key || (gone && strncmp(key, "scheme.", 7) == 0 && strncmp(gone, "scheme.", 7) != 0))
+        key = gone;
+    return key && parameter ? mw_format(scope, "%s (and %s)", key, parameter) : key;
+}

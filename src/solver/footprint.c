@@ -1,0 +1,57 @@
+#include "solver/footprint.h"
+
+#include <math.h>
+
+#include "base/machine.h"
+#include "base/text.h"
+#include "sweep/kernel.h"
+#include "unsplit/helmholtz.h"
+
+static const double FIELD = sizeof(double);
+
+static double bytes_per_node(const mw_problem *problem, const mw_plan *plan)
+{
+    const mw_scheme *scheme = plan ? &plan->scheme : &problem->scheme;
+    const int axes = problem->region.dimension;
+    double fields = 2 + problem->has_exact + 2 * (double)problem->output.frequency_count;
+    fields += (scheme->order == 4 ? 5 : 0) + (axes == 3 || scheme->splitting != MW_PLAIN ? 1 : 0.5);
+    for (size_t k = 0; k < problem->source_count; k++)
+        fields += 2 * (k == 0) + (problem->sources[k].kind == MW_VOLUME) *
+                                     fmax(problem->sources[k].profile.terms, 1);
+    if (problem->speed.in_space)
+        fields += 1 + axes * (scheme->order == 4);
+    if (plan)
+        fields += plan->has_layers + 2 * plan->has_ghosts + 3 * (scheme->method == MW_DIFFUSIVE) +
+                  (plan->reference ? 5 * axes : 0);
+    const double tables =
+        problem->speed.in_space ? (double)sizeof(mw_table) / MW_TILE_NODES : axes - 1;
+    return 6 + fields * FIELD + axes * tables;
+}
+
+double mw_footprint(const mw_problem *problem, const mw_grid *grid, const mw_plan *plan)
+{
+    double nodes[MW_AXES], total = 1;
+    for (int a = 0; a < MW_AXES; a++)
+        total *= nodes[a] = grid ? grid->axis[a].count : mw_axis_estimate(problem, a);
+    double bytes =
+        total * (problem->region.dimension == 1 ? MW_TILE : 1) * bytes_per_node(problem, plan);
+    if (plan && plan->scheme.splitting == MW_UNSPLIT) {
+        double unknowns = 0;
+        for (size_t node = 0; node < grid->nodes; node++)
+            unknowns += (grid->flags[node] & MW_UNKNOWN) != 0;
+        bytes += mw_helmholtz_bytes(nodes, unknowns / total);
+    }
+    return bytes;
+}
+
+void mw_footprint_check(mw_scope *scope, const mw_problem *problem, const mw_team *team,
+                        double bytes)
+{
+    const double here = bytes / team->size * team->neighbours, limit = mw_memory_limit();
+    if (here > limit)
+        mw_refuse(scope, problem->grid_where,
+                  "this grid needs about %s of memory, and only %s is available; use fewer cells%s",
+                  mw_bytes_label(here).text, mw_bytes_label(limit).text,
+                  problem->region.dimension > 1 ? ", a split scheme, or more machines under MPI"
+                                                : "");
+}

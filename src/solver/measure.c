@@ -1,0 +1,152 @@
+#include "solver/measure.h"
+
+#include <math.h>
+
+#include "base/text.h"
+#include "grid/sample.h"
+
+static double weighted_sum(const mw_weights *weights, const double *field)
+{
+    double sum = 0;
+    for (int k = 0; k < weights->count; k++)
+        sum += weights->weight[k] * field[weights->node[k]];
+    return sum;
+}
+
+void mw_measure_probes(const mw_simulation *simulation, double *values)
+{
+    for (size_t k = 0; k < simulation->problem->probe_count; k++)
+        values[k] = weighted_sum(&simulation->probes[k], simulation->state.now);
+}
+
+void mw_measure_error(const mw_simulation *simulation, double error[2])
+{
+    const mw_grid *grid = simulation->grid;
+    double *exact = mw_grid_field(simulation->scope, grid);
+    mw_grid_sample(grid, &simulation->problem->exact,
+                   mw_simulation_time(simulation, simulation->step), exact);
+    error[0] = error[1] = 0;
+    for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
+        if (~grid->flags[at.node] & (MW_INSIDE | MW_UNKNOWN) || mw_grid_in_layer(grid, at.index))
+            continue;
+        const double difference = fabs(simulation->state.now[at.node] - exact[at.node]);
+        error[0] += mw_grid_volume(grid, at.node, at.index) * difference * difference;
+        error[1] = difference > error[1] ? difference : error[1];
+    }
+    mw_release(exact);
+    mw_team_reduce(grid->team, simulation->scope, &error[0], 1, MW_SUM);
+    mw_team_reduce(grid->team, simulation->scope, &error[1], 1, MW_MAX);
+    error[0] = sqrt(error[0]);
+}
+
+void mw_measure_points(const mw_simulation *simulation, size_t count, const double *positions,
+                       double *values, double *gradients)
+{
+    const mw_grid *grid = simulation->grid;
+    const size_t dimension = (size_t)grid->dimension;
+    const double *field = simulation->state.now;
+    for (size_t k = 0; k < count; k++) {
+        double point[MW_AXES];
+        mw_weights weights;
+        if (!mw_grid_place(grid, positions + k * dimension, point) ||
+            !mw_stencil_weights(grid, point, MW_STENCIL_WIDTH, MW_ALL_AXES, gradients, &weights))
+            mw_refuse(simulation->scope, MW_NOWHERE, "point %zu, at %s, is outside the domain", k,
+                      mw_point_label(point, grid->dimension).text);
+        if (values)
+            values[k] = weighted_sum(&weights, field);
+        for (size_t a = 0; a < dimension && gradients; a++) {
+            double sum = 0;
+            for (int n = 0; n < weights.count; n++)
+                sum += weights.slope[n][a] * field[weights.node[n]];
+            gradients[k * dimension + a] = sum;
+        }
+    }
+}
+
+/* Looks at a spread of places and times for the last change that is not tiny. */
+static double last_change(const mw_problem *problem, const mw_field *field)
+{
+    enum { TIMES = 4096, PLACES = 16 };
+    static const double STRIDE[MW_AXES] = {0.8191725134, 0.6710436067, 0.5497004779};
+    double change[TIMES] = {0}, largest = 0;
+    for (int place = 1; place <= (field->in_space ? PLACES : 1) && field->in_time; place++) {
+        double point[MW_AXES];
+        for (int a = 0; a < MW_AXES; a++)
+            point[a] =
+                problem->region.low[a] +
+                fmod(place * STRIDE[a], 1) * (problem->region.high[a] - problem->region.low[a]);
+        const double last = mw_field_at(field, point, problem->end);
+        for (int k = 0; k < TIMES; k++) {
+            const double time = problem->end * (k + fmod(k * STRIDE[0], 1)) / TIMES;
+            change[k] = fmax(change[k], fabs(mw_field_at(field, point, time) - last));
+            largest = fmax(largest, change[k]);
+        }
+    }
+    int end = TIMES;
+    while (end > 0 && change[end - 1] <= 1e-8 * largest)
+        end--;
+    return end ? problem->end * fmin(1, (end + 1.0) / TIMES) : 0;
+}
+
+double mw_forcing_end(const mw_problem *problem)
+{
+    double end = 0;
+    const mw_field *field;
+    for (size_t k = 0; (field = mw_problem_forcing(problem, k)); k++)
+        end = fmax(end, last_change(problem, field));
+    return end;
+}
+
+mw_transform mw_transform_new(const mw_simulation *simulation)
+{
+    const mw_output *output = &simulation->problem->output;
+    mw_transform transform = {MW_NEW(simulation->scope, double *, 2 * output->frequency_count),
+                              2 * output->frequency_count,
+                              lround(output->transform_from / simulation->plan.dt),
+                              MW_NEW(simulation->scope, double, simulation->grid->fixed_count)};
+    for (size_t k = 0; k < transform.count; k++)
+        transform.parts[k] = mw_grid_field(simulation->scope, simulation->grid);
+    return transform;
+}
+
+/* The field does not hold a Dirichlet face's data. A corner is listed for each of its faces. */
+static void add_face_data(const mw_simulation *simulation, double *sum, double later,
+                          double earlier, double *work)
+{
+    const mw_grid *grid = simulation->grid;
+    const double dt = simulation->plan.dt, time = (double)simulation->step * dt;
+    for (size_t k = 0; k < grid->fixed_count; k++) {
+        const mw_field *data = &grid->fixed[k].condition->value;
+        double point[MW_AXES];
+        mw_grid_point(grid, grid->fixed[k].index, point);
+        work[k] = sum[mw_grid_node(grid, grid->fixed[k].index)] +
+                  later * mw_field_at(data, point, time) +
+                  earlier * mw_field_at(data, point, fmax(0, time - dt));
+    }
+    for (size_t k = 0; k < grid->fixed_count; k++)
+        sum[mw_grid_node(grid, grid->fixed[k].index)] = work[k];
+}
+
+void mw_transform_add(const mw_transform *transform, const mw_simulation *simulation)
+{
+    const size_t nodes = simulation->grid->nodes;
+    const double *now = simulation->state.now, *before = simulation->state.before;
+    for (size_t k = 0; k < transform->count && simulation->step > transform->first; k++) {
+        const double turn =
+            2 * MW_PI * simulation->problem->output.frequencies[k / 2] * simulation->plan.dt;
+        double (*const wave)(double) = k % 2 ? sin : cos;
+        const double later = wave(turn * (double)simulation->step);
+        const double earlier = wave(turn * (double)(simulation->step - 1));
+        double *sum = transform->parts[k];
+#pragma omp parallel for simd if (parallel : nodes > 65536)
+        for (size_t node = 0; node < nodes; node++)
+            sum[node] += later * now[node] + earlier * before[node];
+        add_face_data(simulation, sum, later, earlier, transform->face_sums);
+    }
+}
+
+double mw_transform_scale(const mw_transform *transform, const mw_simulation *simulation)
+{
+    return simulation->step > transform->first ? 1 / (double)(simulation->step - transform->first)
+                                               : 0;
+}

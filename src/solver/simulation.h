@@ -1,0 +1,45 @@
+/* A problem being stepped through time. Every function here is collective. */
+#ifndef MW_SOLVER_SIMULATION_H
+#define MW_SOLVER_SIMULATION_H
+
+#include "solver/absorber.h"
+#include "solver/scheme.h"
+
+typedef struct {
+    const char *kernel; /* NULL for the best */
+    double dt;          /* 0 to take it from the problem */
+    bool driven;        /* the caller may supply point sources */
+} mw_options;
+
+/* Others may read these; only a restart writes `step` and the fields. */
+typedef struct {
+    mw_scope *scope;
+    const mw_problem *problem;
+    mw_grid *grid;
+    mw_plan plan;
+    mw_lines lines;
+    const mw_kernel *kernel;
+    const char *kernel_name;
+    double footprint;
+
+    long step;
+    mw_state state;
+    mw_sources *sources;
+    mw_weights *probes;
+    mw_sweeper *sweeper;
+    mw_routine *stepper;
+    mw_absorber *absorber;
+} mw_simulation;
+
+/* Lays out the grid, settles the scheme, and raises every refusal and warning that it can. */
+mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
+                                 mw_options options);
+/* Factors the solves and takes the initial data to step 0. */
+void mw_simulation_start(mw_simulation *simulation);
+void mw_simulation_step(mw_simulation *simulation);
+
+double mw_simulation_time(const mw_simulation *simulation, long step);
+/* Fails if the field is not finite. Steps check this now and then. */
+void mw_simulation_check(const mw_simulation *simulation);
+
+#endif

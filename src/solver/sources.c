@@ -1,0 +1,318 @@
+#include "solver/sources.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "grid/sample.h"
+#include "grid/stencil.h"
+#include "sweep/published.h"
+
+typedef struct {
+    size_t node;
+    double weight;
+} share;
+
+typedef struct {
+    share *items;
+    size_t count, capacity;
+} shares;
+
+/* A fixed pattern times a signal, or a volume source that must be evaluated at every node. */
+typedef struct {
+    const mw_source *source;
+    const mw_field *signal;
+    shares sparse;
+    double *dense;
+} channel;
+
+struct mw_sources {
+    mw_scope *scope;
+    const mw_lines *lines;
+    const mw_scheme *scheme;
+    channel *channels;
+    size_t channel_count;
+    shares moving, incoming;
+    bool replaced, dense;
+    double *field, *samples;
+};
+
+static const mw_field ONE = {.constant = 1};
+
+/* A centered step needs the source under a hat two steps wide. The first has only half of it. */
+mw_time_rule mw_source_rule(const mw_scheme *scheme, long step)
+{
+    const double now = (double)step;
+    if (scheme->method == MW_DIFFUSIVE)
+        return (mw_time_rule){1, {now + 1}, {1}};
+    if (step == 0)
+        return (mw_time_rule){2, {0, 0.5}, {1.0 / 6, 1.0 / 3}};
+    if (scheme->order == 4)
+        return (mw_time_rule){3, {now - 0.5, now, now + 0.5}, {1.0 / 3, 1.0 / 3, 1.0 / 3}};
+    return (mw_time_rule){1, {now}, {1}};
+}
+
+bool mw_has_source(const mw_problem *problem, mw_source_kind kind)
+{
+    for (size_t k = 0; k < problem->source_count; k++)
+        if (problem->sources[k].kind == kind)
+            return true;
+    return false;
+}
+
+double mw_volume_source_at(const mw_problem *problem, const double point[MW_AXES], double time)
+{
+    double sum = 0;
+    for (size_t k = 0; k < problem->source_count; k++)
+        if (problem->sources[k].kind == MW_VOLUME)
+            sum += mw_field_at(&problem->sources[k].profile, point, time);
+    return sum;
+}
+
+static void add_share(const mw_sources *sources, shares *list, size_t node, double density)
+{
+    if (list->count == list->capacity)
+        (void)MW_APPEND(sources->scope, list->items, list->capacity);
+    list->items[list->count++] = (share){node, density / mw_lines_alpha2(sources->lines, node)};
+}
+
+static bool weigh(const mw_sources *sources, const double given[MW_AXES], int only_axis,
+                  mw_weights *weights)
+{
+    double point[MW_AXES];
+    memcpy(point, given, sizeof point);
+    if (sources->scheme->quadrature == MW_PUBLISHED)
+        mw_published_shift(sources->lines, point);
+    for (int a = 0; a < MW_AXES && only_axis != MW_ALL_AXES; a++)
+        point[a] = a == only_axis ? point[a] : given[a];
+    return mw_stencil_weights(sources->lines->grid, point, sources->scheme->order, only_axis, false,
+                              weights);
+}
+
+static bool add_point(const mw_sources *sources, shares *list, const double point[MW_AXES],
+                      double strength)
+{
+    mw_weights weights;
+    if (!weigh(sources, point, MW_ALL_AXES, &weights))
+        return false;
+    for (int k = 0; k < weights.count; k++)
+        add_share(sources, list, weights.node[k], strength * weights.weight[k] / weights.volume[k]);
+    return true;
+}
+
+static void add_points(const mw_sources *sources, channel *to)
+{
+    const mw_grid *grid = sources->lines->grid;
+    const mw_source *source = to->source;
+    for (size_t k = 0; k < source->count; k++)
+        if (!mw_grid_contains(grid, source->points[k]) ||
+            !add_point(sources, &to->sparse, source->points[k], source->weights[k]))
+            mw_refuse(sources->scope,
+                      source->file ? (mw_where){source->file, source->lines[k]} : source->where,
+                      "the source at %s is outside the domain, or in a part that no node reaches; "
+                      "move it inside",
+                      mw_point_label(source->points[k], grid->dimension).text);
+}
+
+/* A row of cut cells whose nodes lie in the wall still carries its share of a plane source. */
+static void weigh_cut_cells(const mw_grid *grid, int axis, int index[MW_AXES], double position,
+                            mw_weights *weights)
+{
+    const mw_axis *along = &grid->axis[axis];
+    const int cell = mw_axis_locate(along, position);
+    weights->count = 0;
+    for (int k = 0; k < 2 && grid->aperture[0] && cell + 1 < along->count; k++) {
+        index[axis] = cell + k;
+        weights->node[k] = mw_grid_node(grid, index);
+        weights->weight[k] = 1 - fabs(position - along->at[cell + k]) / along->gap[cell + 1];
+        weights->count += grid->flags[weights->node[k]] & MW_UNKNOWN ? 1 : -2;
+    }
+}
+
+/* S = (2/c) σ'(t) δ(x − position) launches u = σ both ways. */
+static void add_plane(const mw_sources *sources, channel *to)
+{
+    const mw_grid *grid = sources->lines->grid;
+    const mw_source *source = to->source;
+    const mw_region *region = &grid->problem->region;
+    const int axis = source->axis;
+    const bool in_box =
+        source->position >= region->low[axis] && source->position <= region->high[axis];
+    for (size_t line = 0; line < mw_grid_lines(grid, axis) && in_box; line++) {
+        int index[MW_AXES];
+        double point[MW_AXES];
+        mw_weights weights;
+        if (!mw_grid_line(grid, axis, line, index))
+            continue;
+        mw_grid_point(grid, index, point);
+        point[axis] = source->position;
+        if (!weigh(sources, point, axis, &weights))
+            weigh_cut_cells(grid, axis, index, source->position, &weights);
+        for (int k = 0; k < weights.count; k++) {
+            const size_t node = weights.node[k],
+                         position = node / grid->stride[axis] % (size_t)grid->size[axis];
+            add_share(sources, &to->sparse, node,
+                      mw_field_finite(sources->scope, &source->profile, point, grid->dimension, 0) *
+                          2 * sqrt(mw_grid_slowness(grid, node)) * weights.weight[k] /
+                          grid->axis[axis].width[(size_t)grid->low[axis] + position]);
+        }
+    }
+    double count = (double)to->sparse.count;
+    mw_team_reduce(grid->team, sources->scope, &count, 1, MW_SUM);
+    if (count == 0)
+        mw_refuse(sources->scope, source->where,
+                  "the soft source's plane %s = %g is outside the domain; move it inside",
+                  mw_axis_names[axis], source->position);
+}
+
+static void sample_density(const mw_sources *sources, const mw_field *field, double time,
+                           double *values)
+{
+    const mw_grid *grid = sources->lines->grid;
+    mw_grid_sample(grid, field, time, values);
+    for (size_t node = 0; node < grid->nodes; node++)
+        if (grid->flags[node] & MW_UNKNOWN)
+            values[node] /= mw_lines_alpha2(sources->lines, node);
+}
+
+static channel *add_channel(mw_sources *sources, const mw_source *source, const mw_field *signal)
+{
+    channel *added = MW_APPEND(sources->scope, sources->channels, sources->channel_count);
+    *added = (channel){.source = source, .signal = signal};
+    return added;
+}
+
+static void add_volume(mw_sources *sources, const mw_source *source)
+{
+    const mw_grid *grid = sources->lines->grid;
+    const mw_field *value = &source->profile;
+    sources->dense = true;
+    if (value->in_time && !value->terms) {
+        add_channel(sources, source, NULL);
+        sources->samples =
+            sources->samples ? sources->samples : mw_grid_field(sources->scope, grid);
+        sample_density(sources, value, 0, sources->samples);
+        return;
+    }
+    for (int k = 0; k < (value->in_time ? value->terms : 1); k++) {
+        channel *added = add_channel(sources, source, value->in_time ? &value->time[k] : &ONE);
+        added->dense = mw_grid_field(sources->scope, grid);
+        sample_density(sources, value->in_time ? &value->space[k] : value, 0, added->dense);
+    }
+}
+
+mw_sources *mw_sources_new(mw_scope *scope, const mw_lines *lines, const mw_scheme *scheme)
+{
+    const mw_problem *problem = lines->grid->problem;
+    mw_sources *sources = MW_NEW(scope, mw_sources, 1);
+    *sources = (mw_sources){.scope = scope, .lines = lines, .scheme = scheme};
+    sources->field = mw_grid_field(scope, lines->grid);
+    for (size_t k = 0; k < problem->source_count; k++) {
+        const mw_source *source = &problem->sources[k];
+        if (source->kind == MW_VOLUME)
+            add_volume(sources, source);
+        else if (source->kind == MW_SOFT)
+            add_plane(sources, add_channel(sources, source, &source->signal));
+        else
+            add_points(sources, add_channel(sources, source, &source->signal));
+    }
+    return sources;
+}
+
+static double signal_at(const mw_sources *sources, const mw_field *signal, double step)
+{
+    return step < 0 ? 0
+                    : mw_field_finite(sources->scope, signal, (double[MW_AXES]){0}, 0,
+                                      step * sources->lines->dt);
+}
+
+/* σ' under the hat is the mean of σ(t + s) − σ(t − s) over a step, taken by Simpson's rule. That
+ * needs no derivative, and a signal that starts with a jump keeps it. */
+static double soft_amplitude(const mw_sources *sources, const mw_field *signal, long step)
+{
+    const bool diffusive = sources->scheme->method == MW_DIFFUSIVE;
+    const double now = (double)step + diffusive;
+    double sum = now == 0 ? signal_at(sources, signal, 0) : 0;
+    for (int side = -1; side <= 1; side += 2)
+        sum += side * (4 * signal_at(sources, signal, now + 0.5 * side) +
+                       signal_at(sources, signal, now + side));
+    return (now == 0 && diffusive ? 2 : 1) * sum / (6 * sources->lines->dt);
+}
+
+static void clear(double *field, const shares *list)
+{
+    for (size_t k = 0; k < list->count; k++)
+        field[list->items[k].node] = 0;
+}
+
+static void deposit(double *field, const shares *list, double amplitude)
+{
+    for (size_t k = 0; k < list->count; k++)
+        field[list->items[k].node] += amplitude * list->items[k].weight;
+}
+
+static void add_field(const mw_sources *sources, const double *values, double amplitude)
+{
+    const size_t nodes = sources->lines->grid->nodes;
+    double *field = sources->field;
+#pragma omp parallel for simd if (parallel : nodes > 65536)
+    for (size_t node = 0; node < nodes; node++)
+        field[node] += amplitude * values[node];
+}
+
+static void apply(const mw_sources *sources, const channel *from, long step)
+{
+    const mw_time_rule rule = mw_source_rule(sources->scheme, step);
+    const mw_source_kind kind = from->source->kind;
+    double amplitude = 0;
+    if (sources->replaced && (kind == MW_POINT || kind == MW_POINTS))
+        return;
+    for (int k = 0; k < rule.count && kind != MW_SOFT; k++) {
+        if (from->signal) {
+            amplitude += rule.weight[k] * signal_at(sources, from->signal, rule.step[k]);
+        } else {
+            sample_density(sources, &from->source->profile, rule.step[k] * sources->lines->dt,
+                           sources->samples);
+            add_field(sources, sources->samples, rule.weight[k]);
+        }
+    }
+    if (from->dense)
+        add_field(sources, from->dense, amplitude);
+    deposit(sources->field, &from->sparse,
+            kind == MW_SOFT ? soft_amplitude(sources, from->signal, step) : amplitude);
+}
+
+double *mw_sources_at_step(mw_sources *sources, long step)
+{
+    if (sources->dense)
+        memset(sources->field, 0, sources->lines->grid->nodes * sizeof(double));
+    for (size_t k = 0; k < sources->channel_count; k++)
+        clear(sources->field, &sources->channels[k].sparse);
+    clear(sources->field, &sources->moving);
+    for (size_t k = 0; k < sources->channel_count; k++)
+        apply(sources, &sources->channels[k], step);
+    deposit(sources->field, &sources->moving,
+            step == 0 && sources->scheme->method == MW_CENTERED ? 0.5 : 1);
+    return sources->field;
+}
+
+void mw_sources_move(mw_sources *sources, size_t count, const double *positions,
+                     const double *strengths)
+{
+    const mw_grid *grid = sources->lines->grid;
+    sources->incoming.count = 0;
+    for (size_t k = 0; k < count; k++) {
+        double point[MW_AXES];
+        if (!isfinite(strengths[k]))
+            mw_refuse(sources->scope, MW_NOWHERE, "the strength of source %zu is not finite", k);
+        if (!mw_grid_place(grid, positions + k * (size_t)grid->dimension, point) ||
+            !add_point(sources, &sources->incoming, point, strengths[k]))
+            mw_refuse(sources->scope, MW_NOWHERE, "source %zu, at %s, is outside the domain", k,
+                      mw_point_label(point, grid->dimension).text);
+    }
+    const shares old = sources->moving;
+    clear(sources->field, &old);
+    sources->moving = sources->incoming;
+    sources->incoming = old;
+    sources->replaced = true;
+}

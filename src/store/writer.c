@@ -1,0 +1,410 @@
+#include "store/writer.h"
+
+#include <hdf5_hl.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "config.h"
+#include "grid/sample.h"
+#include "store/files.h"
+#include "store/hdf.h"
+#include "store/xdmf.h"
+
+enum { CHUNK_VALUES = 1 << 17, LIST_CHUNK = 256, SAMPLE_VALUES = 1 << 13, SPARE_BYTES = 1 << 15 };
+enum { TIME, ENERGY, ERROR_L2, ERROR_MAX, LISTS };
+static const char *const LIST_NAMES[LISTS] = {"t", "energy", "error_l2", "error_max"};
+
+struct mw_writer {
+    mw_scope *scope;
+    const mw_simulation *simulation;
+    const mw_grid *grid;
+    mw_hdf *hdf;             /* NULL on all ranks but the first */
+    const char *path, *file; /* its name, and the one that it has now */
+    bool continues;
+    hid_t axes[MW_AXES], field, lists[LISTS], traces, trace_times, transform[2];
+    int planes_per_chunk, list_count;
+    double *chunk, *times, index_bytes;
+    size_t snapshots, samples;
+    double *rows, *row_times; /* samples that wait to be written */
+    size_t waiting, room;
+};
+
+double mw_snapshot_bytes(const mw_simulation *simulation)
+{
+    return (double)mw_box_plane_size(simulation->grid) * mw_box_planes(simulation->grid) *
+           (simulation->problem->output.single ? sizeof(float) : sizeof(double));
+}
+
+/* `count` planes from `first`, under one leading index unless that is negative. */
+static mw_slab planes_of(const mw_grid *grid, long index, int first, int count)
+{
+    mw_slab slab = {.rank = index >= 0, .start = {index >= 0 ? (hsize_t)index : 0}, .count = {1}};
+    for (int a = grid->dimension - 1; a >= 0; a--, slab.rank++) {
+        slab.start[slab.rank] = a == grid->slab_axis ? (hsize_t)first : 0;
+        slab.count[slab.rank] = (hsize_t)(a == grid->slab_axis ? count : grid->axis[a].box_count);
+    }
+    return slab;
+}
+
+static int planes_from(const mw_writer *writer, int first)
+{
+    const int left = mw_box_planes(writer->grid) - first;
+    return left < writer->planes_per_chunk ? left : writer->planes_per_chunk;
+}
+
+static void reserve(const mw_writer *writer, double bytes)
+{
+    if (writer->hdf)
+        mw_file_reserve(writer->scope, writer->file, writer->path,
+                        bytes + SPARE_BYTES + writer->index_bytes);
+}
+
+static void write_field(mw_writer *writer, hid_t dataset, long index, const double *field,
+                        double time, double scale)
+{
+    const mw_grid *grid = writer->grid;
+    const size_t size = mw_box_plane_size(grid);
+    for (int first = 0; first < mw_box_planes(grid); first += writer->planes_per_chunk) {
+        const int count = planes_from(writer, first);
+        for (int k = 0; k < count; k++) {
+            const int owner = mw_grid_owner(grid, mw_box_plane(grid, first + k));
+            double *plane = writer->chunk + (writer->hdf ? (size_t)k * size : 0);
+            if (owner == grid->team->rank)
+                mw_box_export(grid, field, time, first + k, plane);
+            mw_team_pass(grid->team, writer->scope, owner, 0, plane, size);
+        }
+        if (!writer->hdf)
+            continue;
+        for (size_t k = 0; k < (size_t)count * size && scale != 1; k++)
+            writer->chunk[k] *= scale;
+        const mw_slab slab = planes_of(grid, index, first, count);
+        mw_hdf_write(writer->hdf, dataset, &slab, writer->chunk);
+    }
+}
+
+/* A one-dimensional dataset: one that holds `values`, or with none, one that grows. */
+static hid_t new_list(mw_writer *writer, const char *name, hid_t type, const double *values,
+                      size_t count)
+{
+    const mw_slab whole = {1, {0}, {values ? count : 0}};
+    const hid_t list =
+        mw_hdf_new_dataset(writer->hdf, name, type, &whole, values ? NULL : (hsize_t[]){count}, 0);
+    if (values)
+        mw_hdf_write(writer->hdf, list, &whole, values);
+    return list;
+}
+
+static hid_t as_scale(mw_writer *writer, hid_t dataset, const char *name)
+{
+    mw_hdf_check(writer->hdf, H5DSset_scale(dataset, name));
+    return dataset;
+}
+
+static void attach(mw_writer *writer, hid_t dataset, hid_t scale, int place)
+{
+    mw_hdf_check(writer->hdf, H5DSattach_scale(dataset, scale, (unsigned)place));
+}
+
+/* An array over the box, with a first axis `leading` of `count` (0 to grow) unless that is
+ * negative. */
+static hid_t new_array(mw_writer *writer, const char *name, hid_t type, hid_t leading, size_t count,
+                       int compress)
+{
+    const mw_grid *grid = writer->grid;
+    mw_slab whole = planes_of(grid, leading < 0 ? -1 : 0, 0, mw_box_planes(grid));
+    const mw_slab chunk = planes_of(grid, leading < 0 ? -1 : 0, 0, writer->planes_per_chunk);
+    whole.count[0] = leading < 0 ? whole.count[0] : count;
+    const hid_t dataset =
+        mw_hdf_new_dataset(writer->hdf, name, type, &whole, chunk.count, compress);
+    if (leading >= 0)
+        attach(writer, dataset, leading, 0);
+    for (int a = 0; a < grid->dimension; a++)
+        attach(writer, dataset, writer->axes[a], whole.rank - 1 - a);
+    return dataset;
+}
+
+static void new_group(mw_writer *writer, const char *name)
+{
+    mw_hdf *hdf = writer->hdf;
+    const hid_t creation = mw_hdf_keep(hdf, hdf->scope, H5Pcreate(H5P_GROUP_CREATE));
+    H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+    H5Pset_link_phase_change(creation, 64, 0);
+    mw_hdf_keep(hdf, hdf->scope, H5Gcreate2(hdf->file, name, H5P_DEFAULT, creation, H5P_DEFAULT));
+}
+
+static void lay_out_probes(mw_writer *writer)
+{
+    const mw_problem *problem = writer->simulation->problem;
+    const size_t count = problem->probe_count;
+    mw_hdf *hdf = writer->hdf;
+    double *numbers = MW_NEW(writer->scope, double, count);
+    const char **names = MW_NEW(writer->scope, const char *, count);
+    for (size_t k = 0; k < count; k++) {
+        numbers[k] = (double)k;
+        names[k] = mw_valid_utf8(writer->scope, problem->probes[k].name);
+    }
+    new_group(writer, "probes");
+    writer->trace_times = as_scale(
+        writer, new_list(writer, "probes/time", H5T_IEEE_F64LE, NULL, writer->room), "time");
+    const hid_t probe =
+        as_scale(writer, new_list(writer, "probes/probe", H5T_STD_I32LE, numbers, count), "probe");
+    const hid_t type = mw_hdf_text_type(hdf);
+    const hid_t name =
+        mw_hdf_new_dataset(hdf, "probes/name", type, &(mw_slab){1, {0}, {count}}, NULL, 0);
+    mw_hdf_check(hdf, H5Dwrite(name, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, names));
+    attach(writer, name, probe, 0);
+    for (int a = 0; a < writer->grid->dimension; a++) {
+        for (size_t k = 0; k < count; k++)
+            numbers[k] = problem->probes[k].at[a];
+        const char *place = mw_format(writer->scope, "probes/at_%s", mw_axis_names[a]);
+        attach(writer, new_list(writer, place, H5T_IEEE_F64LE, numbers, count), probe, 0);
+    }
+    writer->traces =
+        mw_hdf_new_dataset(hdf, "probes/u", H5T_IEEE_F64LE, &(mw_slab){2, {0}, {0, count}},
+                           (hsize_t[]){writer->room, count}, 0);
+    attach(writer, writer->traces, writer->trace_times, 0);
+    attach(writer, writer->traces, probe, 1);
+}
+
+static void write_attributes(mw_writer *writer, const mw_header *header)
+{
+    const mw_simulation *simulation = writer->simulation;
+    mw_hdf *hdf = writer->hdf;
+    const char *const texts[][2] = {{"moltwave_version", PACKAGE_VERSION},
+                                    {"status", "running"},
+                                    {"title", simulation->problem->title},
+                                    {"scenario", header->scenario},
+                                    {"effective_scenario", header->effective},
+                                    {"kernel", simulation->kernel_name},
+                                    {"fingerprint", header->fingerprint},
+                                    {"inputs_hash", header->inputs},
+                                    {"run_id", header->run_id}};
+    mw_hdf_set_whole(hdf, "format_version", MW_FORMAT_VERSION);
+    for (size_t k = 0; k < MW_LENGTH(texts); k++)
+        mw_hdf_set_text(hdf, hdf->file, texts[k][0], mw_valid_utf8(writer->scope, texts[k][1]));
+    mw_hdf_set_real(hdf, "dt", simulation->plan.dt);
+    mw_hdf_set_whole(hdf, "steps", simulation->plan.steps);
+    mw_hdf_set_whole(hdf, "active_nodes", (long)writer->grid->inside_count);
+    mw_hdf_set_real(hdf, "sources_end", mw_forcing_end(simulation->problem));
+}
+
+/* Returns the mask's dataset. */
+static hid_t lay_out(mw_writer *writer)
+{
+    const mw_grid *grid = writer->grid;
+    const mw_output *output = &grid->problem->output;
+    const hid_t real = output->single ? H5T_IEEE_F32LE : H5T_IEEE_F64LE;
+    for (int k = 0; k < writer->list_count; k++) {
+        writer->lists[k] = new_list(writer, LIST_NAMES[k], H5T_IEEE_F64LE, NULL, LIST_CHUNK);
+        if (k == TIME)
+            as_scale(writer, writer->lists[k], LIST_NAMES[k]);
+        else
+            attach(writer, writer->lists[k], writer->lists[TIME], 0);
+    }
+    for (int a = grid->dimension - 1; a >= 0; a--) {
+        const mw_axis *axis = &grid->axis[a];
+        writer->axes[a] = as_scale(writer,
+                                   new_list(writer, mw_axis_names[a], H5T_IEEE_F64LE,
+                                            axis->at + axis->box_first, (size_t)axis->box_count),
+                                   mw_axis_names[a]);
+    }
+    writer->field = new_array(writer, "u", real, writer->lists[TIME], 0, output->compress);
+    if (grid->problem->probe_count)
+        lay_out_probes(writer);
+    if (output->frequency_count) {
+        new_group(writer, "transform");
+        const hid_t scale = as_scale(writer,
+                                     new_list(writer, "transform/frequency", H5T_IEEE_F64LE,
+                                              output->frequencies, output->frequency_count),
+                                     "frequency");
+        for (int part = 0; part < 2; part++)
+            writer->transform[part] =
+                new_array(writer, part ? "transform/imag" : "transform/real", real, scale,
+                          output->frequency_count, output->compress);
+        mw_hdf_set_real(writer->hdf, "transform_until", 0);
+    }
+    return new_array(writer, "mask", H5T_STD_U8LE, -1, 0, output->compress);
+}
+
+static void append_lists(mw_writer *writer, const double values[LISTS])
+{
+    for (int k = 0; k < writer->list_count && writer->hdf; k++)
+        mw_hdf_write(writer->hdf, writer->lists[k], &(mw_slab){1, {writer->snapshots}, {1}},
+                     &values[k]);
+    *MW_APPEND(writer->scope, writer->times, writer->snapshots) = values[TIME];
+}
+
+static void append_samples(mw_writer *writer)
+{
+    const size_t probes = writer->simulation->problem->probe_count;
+    if (writer->hdf && writer->waiting) {
+        const mw_slab slab = {2, {writer->samples, 0}, {writer->waiting, probes}};
+        reserve(writer, (double)(writer->room * (probes + 1) * sizeof(double)));
+        mw_hdf_write(writer->hdf, writer->traces, &slab, writer->rows);
+        mw_hdf_write(writer->hdf, writer->trace_times,
+                     &(mw_slab){1, {writer->samples}, {writer->waiting}}, writer->row_times);
+    }
+    writer->samples += writer->waiting;
+    writer->waiting = 0;
+}
+
+static void copy_earlier(mw_writer *writer, const mw_result *earlier, size_t snapshots,
+                         size_t samples)
+{
+    const mw_grid *grid = writer->grid;
+    for (size_t k = 0; k < snapshots; k++) {
+        reserve(writer, mw_snapshot_bytes(writer->simulation));
+        for (int first = 0; first < mw_box_planes(grid) && earlier;
+             first += writer->planes_per_chunk) {
+            const mw_slab slab = planes_of(grid, (long)k, first, planes_from(writer, first));
+            mw_hdf_read(earlier->hdf, earlier->field, &slab, writer->chunk);
+            mw_hdf_write(writer->hdf, writer->field, &slab, writer->chunk);
+        }
+        double values[LISTS] = {0};
+        const double *const lists[LISTS] = {
+            earlier ? earlier->times : NULL, earlier ? earlier->energy : NULL,
+            earlier ? earlier->error[0] : NULL, earlier ? earlier->error[1] : NULL};
+        for (int list = 0; list < LISTS; list++)
+            values[list] = lists[list] ? lists[list][k] : 0;
+        append_lists(writer, values);
+    }
+    while (writer->samples < samples) {
+        writer->waiting =
+            samples - writer->samples < writer->room ? samples - writer->samples : writer->room;
+        if (earlier)
+            mw_result_read_samples(earlier, writer->samples, writer->waiting, writer->row_times,
+                                   writer->rows);
+        append_samples(writer);
+    }
+}
+
+mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const mw_header *header,
+                         const mw_result *earlier, size_t snapshots, size_t samples)
+{
+    const mw_grid *grid = simulation->grid;
+    const size_t size = mw_box_plane_size(grid), probes = simulation->problem->probe_count;
+    const double planes = mw_box_planes(grid),
+                 chunks = ceil(planes / fmax(1, floor(CHUNK_VALUES / (double)size)));
+    mw_writer *writer = MW_NEW(scope, mw_writer, 1);
+    *writer = (mw_writer){.scope = scope,
+                          .simulation = simulation,
+                          .grid = grid,
+                          .path = header->path,
+                          .continues = snapshots > 0,
+                          .planes_per_chunk = (int)ceil(planes / chunks),
+                          .list_count = simulation->problem->has_exact ? LISTS : ERROR_L2,
+                          .room = (size_t)fmin((double)simulation->plan.steps + 1,
+                                               ceil(SAMPLE_VALUES / ((double)probes + 1)))};
+    writer->chunk = MW_NEW(scope, double, size *(size_t)writer->planes_per_chunk);
+    writer->rows = MW_NEW(scope, double, writer->room *probes);
+    writer->row_times = MW_NEW(scope, double, writer->room);
+    hid_t mask = -1;
+    if (grid->team->rank == 0) {
+        const double most = fmax(
+            chunks * fmax(header->snapshots, (double)simulation->problem->output.frequency_count),
+            probes ? (double)simulation->plan.steps / (double)writer->room + 1 : 0);
+        writer->file = mw_file_temporary(scope, header->path);
+        writer->hdf = mw_hdf_create(scope, writer->file, header->path, most);
+        writer->index_bytes = 256 * fmin(most, 65536);
+        write_attributes(writer, header);
+        mask = lay_out(writer);
+    }
+    write_field(writer, mask, -1, NULL, NAN, 1);
+    copy_earlier(writer, earlier, snapshots, samples);
+    if (snapshots)
+        mw_writer_commit(writer, earlier ? earlier->step_seconds : 0);
+    return writer;
+}
+
+static void write_samples(mw_writer *writer)
+{
+    mw_team_reduce(writer->grid->team, writer->scope, writer->rows,
+                   writer->waiting * writer->simulation->problem->probe_count, MW_SUM);
+    append_samples(writer);
+}
+
+void mw_writer_sample(mw_writer *writer)
+{
+    const mw_simulation *simulation = writer->simulation;
+    if (simulation->problem->probe_count == 0)
+        return;
+    if (writer->waiting == writer->room)
+        write_samples(writer);
+    writer->row_times[writer->waiting] = mw_simulation_time(simulation, simulation->step);
+    mw_measure_probes(simulation,
+                      writer->rows + writer->waiting++ * simulation->problem->probe_count);
+}
+
+void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2])
+{
+    const mw_simulation *simulation = writer->simulation;
+    const double time = mw_simulation_time(simulation, simulation->step);
+    reserve(writer, mw_snapshot_bytes(simulation));
+    write_field(writer, writer->field, (long)writer->snapshots, simulation->state.now, time, 1);
+    append_lists(writer, (double[LISTS]){time, energy, error[0], error[1]});
+}
+
+void mw_writer_transform(mw_writer *writer, const mw_transform *transform)
+{
+    const mw_simulation *simulation = writer->simulation;
+    const double scale = mw_transform_scale(transform, simulation);
+    if (transform->count == 0 || scale == 0)
+        return;
+    reserve(writer, mw_snapshot_bytes(simulation) * (double)transform->count);
+    for (size_t k = 0; k < transform->count; k++)
+        write_field(writer, writer->transform[k % 2], (long)k / 2, transform->parts[k], NAN, scale);
+    if (writer->hdf) {
+        mw_hdf_flush(writer->hdf);
+        mw_hdf_set_real(writer->hdf, "transform_until",
+                        mw_simulation_time(simulation, simulation->step));
+    }
+}
+
+void mw_writer_commit(mw_writer *writer, double step_seconds)
+{
+    write_samples(writer);
+    if (!writer->hdf)
+        return;
+    mw_hdf_flush(writer->hdf);
+    mw_hdf_set_whole(writer->hdf, "snapshots_complete", (long)writer->snapshots);
+    mw_hdf_set_whole(writer->hdf, "samples_complete", (long)writer->samples);
+    mw_hdf_set_real(writer->hdf, "step_seconds", step_seconds);
+    mw_hdf_flush(writer->hdf);
+    if (writer->file == writer->path)
+        return;
+    if (!writer->continues)
+        mw_result_retire(writer->scope, writer->path);
+    mw_file_replace(writer->scope, writer->file, writer->path, writer->continues);
+    writer->file = writer->path;
+}
+
+size_t mw_writer_snapshots(const mw_writer *writer)
+{
+    return writer->snapshots;
+}
+
+static bool is_usable(const mw_writer *writer)
+{
+    return writer->hdf && !writer->hdf->broken && writer->file == writer->path;
+}
+
+void mw_writer_sync(const mw_writer *writer)
+{
+    if (is_usable(writer))
+        mw_file_sync(writer->scope, writer->file, writer->path);
+}
+
+void mw_writer_set_status(mw_writer *writer, const char *status)
+{
+    if (!is_usable(writer))
+        return;
+    mw_hdf_set_text(writer->hdf, writer->hdf->file, "status", status);
+    mw_hdf_flush(writer->hdf);
+}
+
+void mw_writer_describe(const mw_writer *writer)
+{
+    if (is_usable(writer))
+        mw_xdmf_write(writer->scope, writer->path, writer->grid, writer->times, writer->snapshots);
+}

@@ -1,0 +1,96 @@
+/* The vector kernels: line solves on tiles of 8 positions by 8 neighbouring lines.
+ *
+ * A tile's last position is a joint. Given the joints on both sides, the other seven follow from
+ * one short recursion each way. The joints obey a chain of their own, fed by two moments of each
+ * tile: its head feeds the joint before it, and its tail its own. These are the paper's
+ * transmission coefficients. So a solve is: take moments, join, finish. Only the joining runs
+ * along the whole line, on an eighth of the data. */
+#ifndef MW_SWEEP_KERNEL_H
+#define MW_SWEEP_KERNEL_H
+
+#include "grid/grid.h"
+
+enum { MW_TERMS = 12, MW_INNER = MW_TILE - 1, MW_TILE_NODES = MW_TILE * MW_TILE };
+
+typedef double mw_lanes[MW_TILE];
+
+/* Forwards y = gain·r + behind·y; backwards w = y + ahead·w. */
+typedef struct {
+    mw_lanes gain, behind, ahead;
+} mw_factors;
+
+typedef struct {
+    mw_lanes head[MW_INNER], tail[MW_TILE];
+    mw_factors inner[MW_INNER];
+} mw_table;
+
+/* Places in the arrays of tables, joints and loads, which equal tiles share. Load 0 is none. */
+typedef struct {
+    uint32_t table, joint, load;
+} mw_tile;
+
+/* A weighted sum of fields. */
+typedef struct {
+    int count;
+    const double *field[MW_TERMS];
+    double weight[MW_TERMS];
+} mw_terms;
+
+/* The tiles from `first` up to `last` of a row that runs along memory. */
+typedef struct {
+    size_t offset, step; /* of the row in a field, and between its eight lines of memory */
+    int first, last;
+    const mw_tile *tiles;
+    const mw_table *tables;
+    const double *loads;  /* tiles to add to the input, or NULL */
+    double *head, *tail;  /* where moments go, or NULL */
+    const double *joints; /* those before the row; its own are `joint_step` further on */
+    size_t joint_step;
+} mw_row;
+
+/* The joints of `rows` rows of `pitch` tiles. `head` has one more row, of zeros. `values` has two
+ * more: the joints before the first row, and a spare at the end. */
+typedef struct {
+    int rows;
+    size_t pitch;
+    const mw_tile *tiles;
+    const mw_factors *factors;
+    double *head, *tail, *values;
+    const double *entry; /* for each line, the edge into its first joint; NULL if lines end here */
+    const double *loop;  /* if a line closes on itself, the reciprocal of its ground */
+} mw_sheet;
+
+/* A solve along memory. The two optional stages save trips through memory. */
+typedef struct {
+    mw_row row;
+    mw_sheet sheet;
+    mw_terms in;
+    double *out, *scratch;
+    const mw_row *finish; /* first finish this solve of the input across memory */
+    const mw_row *mix;    /* lastly mix `scale` times the result with `others` */
+    mw_terms others;
+    double scale;
+    size_t next; /* how far on the input will be read next, or 0 */
+} mw_along;
+
+typedef struct {
+    const char *name;
+    /* Forms the sum, stores it if `out` is given, and takes its moments across memory. */
+    void (*mix)(const mw_row *row, const mw_terms *in, double *out);
+    /* Leaves what the sheet feeds to the joints before it, and to its last, in their places. */
+    void (*summarise)(const mw_sheet *sheet, size_t first, size_t last);
+    /* With `entry` and no `loop`, those two rows of joints must be given. */
+    void (*join)(const mw_sheet *sheet, size_t first, size_t last);
+    void (*finish)(const mw_row *row, const mw_terms *in, double *out);
+    void (*along)(const mw_along *solve);
+} mw_kernel;
+
+/* The name of the plain code in reference.h. */
+#define MW_REFERENCE_KERNEL "reference"
+
+/* The kernels that this processor can run, best first; NULL past the last. */
+const mw_kernel *mw_kernel_available(int rank);
+/* The best for NULL or "auto". The reference solver borrows the portable one for its sums. */
+const mw_kernel *mw_kernel_find(mw_scope *scope, const char *name);
+
+#endif

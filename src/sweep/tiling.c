@@ -1,0 +1,229 @@
+#include "sweep/tiling.h"
+
+#include <string.h>
+
+enum { KNOWN_TABLES = 512, KNOWN_JOINTS = 4096 };
+
+/* A tile's chains, line by line. */
+typedef struct {
+    mw_lanes mass[MW_TILE], ground[MW_TILE], edge[MW_TILE];
+} pattern;
+
+typedef struct {
+    pattern key;
+    uint32_t table;
+    mw_bridge bridges[MW_TILE];
+} known_table;
+
+typedef struct {
+    const mw_lines *lines;
+    int axis, rows;
+    mw_tiling result;
+    uint32_t table_count, joint_count;
+    known_table *known, *latest;
+    uint32_t *known_joints;
+    double *mass[MW_TILE], *ground[MW_TILE], *edge[MW_TILE]; /* of eight whole lines */
+    mw_bridge (*bridges)[MW_TILE];
+    mw_factors *joints;
+    mw_bridge *whole; /* for each line, its bridge as a rank's part of a ring */
+} builder;
+
+static size_t scramble(const void *data, size_t bytes)
+{
+    uint64_t sum = 0;
+    for (size_t k = 0; k < bytes; k += sizeof sum) {
+        uint64_t word;
+        memcpy(&word, (const char *)data + k, sizeof word);
+        sum += (word ^ word >> 29) * (0x9E3779B97F4A7C15U + 2 * k);
+    }
+    return (size_t)((sum ^ sum >> 32) * 0x9E3779B97F4A7C15U >> 40);
+}
+
+/* Tiles are shared only if their bits are equal, so sharing never changes a result. */
+static bool same_bits(const void *a, const void *b, size_t bytes)
+{
+    return memcmp(a, b, bytes) == 0;
+}
+
+static void set_factors(mw_factors *factors, int lane, const mw_chain *chain, int j, double mass)
+{
+    factors->gain[lane] = chain->inverse[j] * mass;
+    factors->behind[lane] = chain->inverse[j] * chain->edge[j];
+    factors->ahead[lane] = chain->inverse[j] * chain->edge[j + 1];
+}
+
+static void condense_tile(known_table *known, mw_table *table)
+{
+    for (int lane = 0; lane < MW_TILE; lane++) {
+        const double *mass = known->key.mass[lane];
+        double inverse[MW_INNER], from_before[MW_INNER], from_after[MW_INNER];
+        const mw_chain chain = {MW_INNER, known->key.ground[lane], known->key.edge[lane], inverse};
+        mw_chain_factor(&chain);
+        known->bridges[lane] = mw_chain_condense(&chain, from_before, from_after);
+        known->bridges[lane].ground_after += chain.ground[MW_INNER];
+        for (int j = 0; j < MW_INNER; j++) {
+            table->head[j][lane] = from_before[j] * mass[j];
+            table->tail[j][lane] = from_after[j] * mass[j];
+            set_factors(&table->inner[j], lane, &chain, j, mass[j]);
+        }
+        table->tail[MW_INNER][lane] = mass[MW_INNER];
+    }
+}
+
+static const known_table *find_table(builder *b, size_t row)
+{
+    pattern key;
+    for (int lane = 0; lane < MW_TILE; lane++) {
+        memcpy(key.mass[lane], b->mass[lane] + row * MW_TILE, sizeof(mw_lanes));
+        memcpy(key.ground[lane], b->ground[lane] + row * MW_TILE, sizeof(mw_lanes));
+        memcpy(key.edge[lane], b->edge[lane] + row * MW_TILE, sizeof(mw_lanes));
+    }
+    if (same_bits(&key, &b->latest->key, sizeof key))
+        return b->latest;
+    known_table *known = b->latest = &b->known[scramble(&key, sizeof key) % KNOWN_TABLES];
+    if (!same_bits(&key, &known->key, sizeof key)) {
+        known->key = key;
+        known->table = b->table_count++;
+        condense_tile(known, &b->result.tables[known->table]);
+    }
+    return known;
+}
+
+static uint32_t find_joint(builder *b, const mw_factors *factors)
+{
+    uint32_t *known = &b->known_joints[scramble(factors, sizeof *factors) % KNOWN_JOINTS];
+    if (!same_bits(factors, &b->result.joints[*known], sizeof *factors)) {
+        *known = b->joint_count++;
+        b->result.joints[*known] = *factors;
+    }
+    return *known;
+}
+
+/* Where a line goes on, its last joint is left out, and only gathers what is fed to it. */
+static void factor_joints(builder *b, size_t line, int lane)
+{
+    const int rows = b->rows, last = rows - 1;
+    double *ground = b->ground[lane], *edge = b->edge[lane], *inverse = b->mass[lane];
+    for (int row = 0; row < rows; row++) {
+        edge[row] = b->bridges[row][lane].through;
+        ground[row] = b->bridges[row][lane].ground_after +
+                      (row < last ? b->bridges[row + 1][lane].ground_before : 0);
+    }
+    edge[rows] = 0;
+    const mw_chain chain = {b->whole ? last : rows, ground, edge, inverse};
+    mw_chain_factor(&chain);
+    if (b->whole) {
+        mw_bridge *whole = &b->whole[line];
+        *whole = mw_chain_condense(&chain, inverse + rows, inverse + 2 * (size_t)rows);
+        whole->ground_before += b->bridges[0][lane].ground_before;
+        whole->ground_after += ground[last];
+        b->result.entry[line] = edge[0];
+        inverse[last] = 1;
+    }
+    for (int row = 0; row < rows; row++)
+        set_factors(&b->joints[row], lane, &chain, row, 1);
+}
+
+static size_t tile_number(const mw_grid *grid, int axis, size_t bundle, size_t row)
+{
+    const size_t rows = (size_t)grid->size[axis] / MW_TILE;
+    const size_t pitch = axis == 0 ? 1 : grid->stride[axis] / MW_TILE;
+    return (bundle / pitch * rows + row) * pitch + bundle % pitch;
+}
+
+static void add_loads(mw_scope *scope, builder *b, size_t line)
+{
+    const mw_grid *grid = b->lines->grid;
+    const mw_ends *ends = &grid->ends[b->axis];
+    mw_tiling *result = &b->result;
+    for (size_t e = ends->first[line]; e < ends->first[line + 1]; e++) {
+        const mw_end *end = &ends->items[e];
+        if (!mw_end_is_loaded(b->lines, end))
+            continue;
+        const size_t j = (size_t)(end->index[b->axis] - grid->low[b->axis]);
+        const size_t number = tile_number(grid, b->axis, line / MW_TILE, j / MW_TILE);
+        mw_tile *tile = &result->tiles[number];
+        if (!tile->load) {
+            *MW_APPEND(scope, result->loaded_tiles, result->loaded_tile_count) = number;
+            tile->load = (uint32_t)result->loaded_tile_count;
+        }
+        *MW_APPEND(scope, result->loads, result->load_count) = (mw_load){
+            e, (size_t)tile->load * MW_TILE_NODES + j % MW_TILE * MW_TILE + line % MW_TILE,
+            mw_end_feed(b->lines, b->axis, end) / b->mass[line % MW_TILE][j]};
+    }
+}
+
+static void add_bundle(mw_scope *scope, builder *b, size_t bundle)
+{
+    const mw_grid *grid = b->lines->grid;
+    for (int lane = 0; lane < MW_TILE; lane++) {
+        const size_t line = bundle * MW_TILE + (size_t)lane;
+        mw_line_chain(b->lines, b->axis, line, b->rows * MW_TILE, b->mass[lane], b->ground[lane],
+                      b->edge[lane]);
+        add_loads(scope, b, line);
+    }
+    for (size_t row = 0; row < (size_t)b->rows; row++) {
+        const known_table *known = find_table(b, row);
+        b->result.tiles[tile_number(grid, b->axis, bundle, row)].table = known->table;
+        memcpy(b->bridges[row], known->bridges, sizeof known->bridges);
+    }
+    for (int lane = 0; lane < MW_TILE; lane++)
+        factor_joints(b, bundle * MW_TILE + (size_t)lane, lane);
+    for (size_t row = 0; row < (size_t)b->rows; row++)
+        b->result.tiles[tile_number(grid, b->axis, bundle, row)].joint =
+            find_joint(b, &b->joints[row]);
+}
+
+mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis)
+{
+    const mw_grid *grid = lines->grid;
+    const size_t tiles = grid->nodes / MW_TILE_NODES, count = mw_grid_lines(grid, axis);
+    const size_t rows = ((size_t)grid->count[axis] + MW_TILE - 1) / MW_TILE;
+    const bool shared = axis == grid->slab_axis && grid->team->size > 1;
+    mw_scope *scratch = mw_scope_child(scope);
+    builder b = {.lines = lines, .axis = axis, .rows = (int)rows, .joint_count = 1};
+    /* There is room for every tile to differ, but only the pages that are written take memory. */
+    b.result = (mw_tiling){.tiles = MW_NEW(scope, mw_tile, tiles),
+                           .tables = MW_NEW(scope, mw_table, tiles),
+                           .joints = MW_NEW(scope, mw_factors, tiles + 1)};
+    b.known = b.latest = MW_NEW(scratch, known_table, KNOWN_TABLES);
+    b.known_joints = MW_NEW(scratch, uint32_t, KNOWN_JOINTS);
+    b.bridges = mw_alloc(scratch, rows, sizeof *b.bridges);
+    b.joints = MW_NEW(scratch, mw_factors, rows);
+    for (int lane = 0; lane < MW_TILE; lane++) {
+        b.mass[lane] = MW_NEW(scratch, double, 3 * rows * MW_TILE);
+        b.ground[lane] = b.mass[lane] + rows * MW_TILE;
+        b.edge[lane] = b.ground[lane] + rows * MW_TILE;
+    }
+    if (shared || grid->axis[axis].periodic) {
+        b.whole = MW_NEW(scratch, mw_bridge, count);
+        b.result.entry = MW_NEW(scope, double, count);
+    }
+    for (size_t bundle = 0; bundle < count / MW_TILE; bundle++)
+        add_bundle(scope, &b, bundle);
+    if (shared) {
+        b.result.ring = mw_ring_new(scope, grid->team, count, b.whole);
+    } else if (b.whole) {
+        b.result.loop = MW_NEW(scope, double, count);
+        for (size_t line = 0; line < count; line++)
+            b.result.loop[line] = 1 / (b.whole[line].ground_before + b.whole[line].ground_after);
+    }
+    mw_scope_free(scratch);
+    return b.result;
+}
+
+double *mw_tiling_loads(mw_scope *scope, const mw_tiling *tiling)
+{
+    return tiling->load_count
+               ? MW_NEW(scope, double, (tiling->loaded_tile_count + 1) * MW_TILE_NODES)
+               : NULL;
+}
+
+void mw_tiling_fill(const mw_tiling *tiling, const double *values, double *loads)
+{
+    const mw_load *first = tiling->loads, *last = first + tiling->load_count;
+    for (const mw_load *load = first; load < last; load++)
+        loads[load->place] = 0;
+    for (const mw_load *load = first; load < last; load++) /* a lone node has two ends */
+        loads[load->place] += load->weight * values[load->end];
+}

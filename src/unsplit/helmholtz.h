@@ -1,0 +1,12 @@
+/* The solve with no splitting: w − ∇²w/α² = r on the whole domain, factored once by CHOLMOD. */
+#ifndef MW_UNSPLIT_HELMHOLTZ_H
+#define MW_UNSPLIT_HELMHOLTZ_H
+
+#include "sweep/line.h"
+
+mw_field_solver mw_helmholtz_new(mw_scope *scope, const mw_lines *lines);
+
+/* About the peak memory that the factor takes, for a box of `nodes` on each axis. */
+double mw_helmholtz_bytes(const double nodes[MW_AXES], double filled);
+
+#endif

@@ -1,0 +1,162 @@
+"""Runs moltwave as a user would, and the scenarios that several tests share."""
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("MOLTWAVE_BUILD", ROOT / "build")).resolve()
+PROGRAM = str(BUILD / "moltwave")
+CONFIGS = ROOT / "configs"
+
+
+def moltwave(*arguments, status=0, launcher=(), program=PROGRAM, **options):
+    done = subprocess.run([*launcher, program, *map(str, arguments)], capture_output=True,
+                          text=True, errors="replace", timeout=600, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def report(*arguments, **options):
+    return json.loads(moltwave(*arguments, "--json", **options).stdout)
+
+
+def write(scenario, name="case.cfg"):
+    if isinstance(scenario, Path):
+        return scenario
+    Path(name).write_bytes(scenario if isinstance(scenario, bytes) else scenario.encode())
+    return name
+
+
+def sets(settings):
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+class Result(dict):
+    """Every dataset and attribute of a result, by name."""
+
+    def __init__(self, path):
+        with h5py.File(path) as file:
+            self.update(file.attrs)
+            file.visititems(lambda name, item: self.update(
+                {name: item[()]} if isinstance(item, h5py.Dataset) else {}))
+
+    def __getattr__(self, name):
+        return self[name]
+
+
+def run(scenario, *settings, flags=(), refine=0, out="case.h5", **options):
+    done = moltwave("run", write(scenario), "-o", out, "--quiet", "--refine", refine,
+                    *sets(settings), *flags, **options)
+    result = Result(out)
+    result["warnings"] = done.stderr
+    return result
+
+
+def refusal(scenario, *settings):
+    return moltwave("check", write(scenario), *sets(settings), status=2).stderr
+
+
+def warnings(scenario, *settings):
+    return "\n".join(report("check", write(scenario), *sets(settings))["warnings"])
+
+
+def errors(scenario, *settings, levels=(0, 1, 2)):
+    return np.array([run(scenario, *settings, refine=k).error_l2.max() for k in levels])
+
+
+def orders(values):
+    values = np.asarray(values)
+    return np.log2(values[:-1] / values[1:])
+
+
+def order(scenario, *settings, levels=(1, 2)):
+    return orders(errors(scenario, *settings, levels=levels)).min()
+
+
+def long_run(scenario, cfl, *settings, steps=100_000):
+    """Takes that many steps, with twenty snapshots."""
+    dt = report("check", write(scenario), *sets([*settings, f"time.cfl={cfl}", "time.end=1e4"]))["dt"]
+    result = run(scenario, *settings, f"time.step={dt}", f"time.end={steps * dt}",
+                 f"output.every={steps * dt / 20}")
+    assert result.steps == steps
+    return result
+
+
+def drift(result):
+    return np.abs(result.energy / result.energy[0] - 1).max()
+
+
+def sizes(result):
+    """The root mean square of each snapshot, less its mean, which Neumann walls let drift."""
+    return np.nanstd(result.u.reshape(len(result.t), -1), axis=1)
+
+
+def disk(k, wall="dirichlet", cells=88, mode="besselj(0, k*r)"):
+    """A standing wave in the unit disk, off the grid's centre; 88 cells make h = 1/40."""
+    return f"""
+parameters = {{ k = {k}; X = "x - 0.013"; Y = "y + 0.007"; r = "hypot(X, Y)"; shape = "{mode}"; }};
+grid = {{ x = [-1.1, 1.1]; y = [-1.1, 1.1]; cells = {cells}; }};
+geometry = ( {{ shape = "circle"; center = [0.013, -0.007]; radius = 1; wall = "{wall}"; }} );
+initial = {{ u = "shape"; }};
+exact = "shape * cos(k*t)";
+time = {{ end = 1; }};
+output = {{ every = 0.05; }};
+"""
+
+
+DIRICHLET_DISK = disk(5.520078110286311)
+NEUMANN_DISK = disk(3.831705970207512, "neumann")
+NEUMANN_DIPOLE = disk(1.841183781340659, "neumann", mode="besselj(1, k*r) * X / r")
+
+SHAPES = {
+    "disk": '{ shape = "circle"; center = [0.013, -0.007]; radius = 1; wall = "WALL"; }',
+    "annulus": '{ shape = "circle"; center = [0.013, -0.007]; radius = 1; wall = "WALL"; },'
+               '{ shape = "circle"; center = [0.21, 0.1]; radius = 0.37; op = "cut"; wall = "WALL"; }',
+    "star": '{ shape = "level_set"; wall = "WALL";'
+            '  value = "hypot(x, y) - 0.8 - 0.2*cos(5*atan2(y, x) + 0.3)"; }',
+    "double circle": '{ shape = "circle"; center = [-0.4, 0.01]; radius = 0.6; wall = "WALL"; },'
+                     '{ shape = "circle"; center = [0.4, 0.01]; radius = 0.6; wall = "WALL"; }',
+}
+ROUGH = "sin(1e4*x*x + 3e4*y*y*y + 7e3*x*y)"
+
+
+def rough(shape, wall="dirichlet", cells=40):
+    return f"""
+grid = {{ x = [-1.1, 1.1]; y = [-1.1, 1.1]; cells = {cells}; }};
+geometry = ( {SHAPES[shape].replace("WALL", wall)} );
+initial = {{ u = "{ROUGH}"; }};
+time = {{ end = 1; }};
+"""
+
+
+def manufactured(dimension, faces, cells=16, geometry="", speed="1"):
+    """A smooth field with a source, an initial velocity, and data on every Dirichlet and Neumann
+    face. `faces` has a letter for each face in turn: Dirichlet, Neumann or periodic."""
+    axes = "xyz"[:dimension]
+    waves = [("2*pi" if faces[2 * a] == "p" else f"{2.3 + a}") for a in range(dimension)]
+    factors = [f"sin({k}*{x} + 0.4)" for k, x in zip(waves, axes)]
+    k2 = " + ".join(f"({k})^2" for k in waves)
+    boundary = ""
+    for face, letter in enumerate(faces):
+        a, side = divmod(face, 2)
+        slope = [*factors[:a], f"{waves[a]}*cos({waves[a]}*{axes[a]} + 0.4)", *factors[a + 1:]]
+        condition = {"p": '"periodic"', "d": '{ type = "dirichlet"; value = "U"; }',
+                     "n": f'{{ type = "neumann"; value = "{2 * side - 1}*{"*".join(slope)}*T"; }}'}
+        boundary += f"{axes[a]}_{('min', 'max')[side]} = {condition[letter]};\n"
+    return f"""
+parameters = {{ X = "{"*".join(factors)}"; T = "cos(3*t + 0.7)"; U = "X*T"; c = "{speed}"; }};
+grid = {{ {" ".join(f"{x} = [0, 1];" for x in axes)}
+         cells = {[cells + 2 * a for a in range(dimension)]}; }};
+medium = {{ speed = "c"; }};
+geometry = ( {geometry} );
+boundary = {{ {boundary} }};
+initial = {{ u = "U"; ut = "-3*X*sin(0.7)"; }};
+sources = ( {{ type = "volume"; value = "({k2} - 9/c^2)*X*T"; }} );
+exact = "U";
+time = {{ end = 1; cfl = 1; }};
+output = {{ every = 0.25; }};
+"""
