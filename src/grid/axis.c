@@ -1,14 +1,17 @@
 #include "grid/axis.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* Away from a band, each cell is this much wider than the one before. */
 static const double GROWTH = 0.1;
 /* The last cell of an absorbing layer is e to this power times wider than its first. */
-#define LAYER_STRETCH (getenv("LS") ? atof(getenv("LS")) : 7.0)
-#define LAYER_POWER (getenv("LP") ? atof(getenv("LP")) : 3.0)
-enum { DEFAULT_LAYER_CELLS = 48, LEAST_LAYER_CELLS = 8, MARKS_PER_CELL = 8 };
+static const double LAYER_STRETCH = 5;
+enum {
+    DEFAULT_LAYER_CELLS = 40,
+    QUIET_LAYER_CELLS = 28,
+    LEAST_LAYER_CELLS = 8,
+    MARKS_PER_CELL = 8
+};
 
 static double coarse_spacing(const mw_problem *problem, int axis)
 {
@@ -93,7 +96,7 @@ static void stretch(mw_axis *axis, int face, int outwards, int cells)
     double first = axis->gap[face + (outwards < 0)];
     for (int k = 1; k <= cells; k++) {
         int node = face + outwards * k;
-        double gap = first * exp(LAYER_STRETCH * pow((k - 0.5) / cells, LAYER_POWER));
+        double gap = first * exp(LAYER_STRETCH * pow((k - 0.5) / cells, 3));
         axis->gap[node + (outwards < 0)] = gap;
         axis->at[node] = axis->at[node - outwards] + outwards * gap;
         axis->depth[node] = (double)k / cells;
@@ -123,6 +126,7 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
     mw_axis axis = {.graded = has_bands(problem, index)};
     double *graded = NULL;
     int cells = 0, layer[2] = {0, 0};
+    const mw_condition *thin = NULL;
     if (present) {
         cells = axis.graded ? grade(scope, problem, index, &graded)
                             : (int)problem->cells[index] << problem->refinement;
@@ -136,7 +140,13 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
                       "an absorbing layer of %d cells would reflect; make it at least %d cells "
                       "thick, or leave out 'thickness'",
                       layer[side], LEAST_LAYER_CELLS);
+        thin = face->kind == MW_ABSORBING && layer[side] < QUIET_LAYER_CELLS ? face : thin;
     }
+    if (thin)
+        mw_warn(scope, thin->where,
+                "an absorbing layer on the %s axis has fewer than %d cells, and may reflect more "
+                "than 0.1%%; make it thicker, or leave out 'thickness'",
+                mw_axis_names[index], QUIET_LAYER_CELLS);
     axis.box_first = layer[0];
     axis.box_count = cells + 1;
     axis.count = layer[0] + cells + layer[1] + !axis.periodic;

@@ -1,14 +1,13 @@
 #include "grid/ghost.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "grid/stencil.h"
 
 /* The first point lies this many cells inside the wall, and the second twice as far. */
-#define DEPTH (getenv("GD") ? atof(getenv("GD")) : 1.4142135623730951)
+static const double DEPTH = 1.4142135623730951;
 enum { CELLS_ACROSS_A_GAP = 5 };
 
 /* The wall's nearest point to the ghost node, and the inward normal there. */

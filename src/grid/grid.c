@@ -117,6 +117,15 @@ static void divide(mw_grid *grid)
     mw_release(weight);
 }
 
+/* A tile's eight rows must fall in different cache sets, and not where its neighbours' rows do. */
+static int padded_tiles(int axis, int slab, int count)
+{
+    const int tiles = (count + MW_TILE - 1) / MW_TILE;
+    if (axis == slab)
+        return tiles;
+    return slab == 1 && tiles > 40 ? (tiles + 7) / 16 * 16 + 8 : tiles | 1;
+}
+
 static void lay_out(mw_grid *grid)
 {
     const int slab = grid->slab_axis, rank = grid->team->rank;
@@ -125,9 +134,7 @@ static void lay_out(mw_grid *grid)
         grid->low[a] = a == slab ? grid->rank_first[rank] : 0;
         grid->count[a] =
             (a == slab ? grid->rank_first[rank + 1] : grid->axis[a].count) - grid->low[a];
-        int tiles = (grid->count[a] + MW_TILE - 1) / MW_TILE;
-        /* An odd number of cache lines a row keeps a tile's rows out of each other's cache sets. */
-        grid->size[a] = a > slab ? 1 : MW_TILE * (a == 0 ? tiles | 1 : tiles);
+        grid->size[a] = a > slab ? 1 : MW_TILE * padded_tiles(a, slab, grid->count[a]);
         grid->stride[a] = stride;
         stride *= (size_t)grid->size[a];
     }

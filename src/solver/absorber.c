@@ -1,16 +1,14 @@
 #include "solver/absorber.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#define ENV(n, d) (getenv(n) ? atof(getenv(n)) : d)
-enum { MOST = 4, BAND = 2 * MOST + 1 };
-#define REACH ((int)ENV("AR", 3))
+/* B is built on differences of this order, so it leaves a wave alone until it is a few cells long.
+ * Its rate is STRENGTH times the depth to the fourth power, each time a wave crosses a cell. */
+enum { REACH = 3, BAND = 2 * REACH + 1 };
+static const double STRENGTH = 60;
 
 struct mw_absorber {
     const mw_grid *grid;
-    int reach;
     double *band[MW_AXES][BAND]; /* the diagonals of B on each axis */
     int inner[MW_AXES][2];       /* the nodes from [0] up to [1] are in no layer */
     double *change;
@@ -19,20 +17,17 @@ struct mw_absorber {
 static void add_layer(mw_absorber *absorber, int axis, int first, int last, double most, double dt)
 {
     const mw_axis *along = &absorber->grid->axis[axis];
-    const int reach = absorber->reach;
-    double difference[MOST + 1] = {1};
-    for (int k = 1; k <= reach; k++)
-        difference[k] = -difference[k - 1] * (reach - k + 1) / k;
-    for (int j = first; j + reach <= last; j++) {
-        const double depth = (along->depth[j] + along->depth[j + reach]) / 2;
-        const double width = fmin(along->gap[j + 1], along->gap[j + reach]) /
-                             (j == 0 || j + reach == along->count - 1 ? 2 : 1);
+    double difference[REACH + 1] = {1};
+    for (int k = 1; k <= REACH; k++)
+        difference[k] = -difference[k - 1] * (REACH - k + 1) / k;
+    for (int j = first; j + REACH <= last; j++) {
+        const double depth = (along->depth[j] + along->depth[j + REACH]) / 2;
+        const double width = fmin(along->width[j], along->width[j + REACH]);
         const double cfl = absorber->grid->greatest_speed * dt / width;
-        const double weight =
-            fmin(most, ENV("AS", 100) * cfl * pow(depth, ENV("AP", 2))) * width / pow(4, reach);
-        for (int row = 0; row <= reach; row++)
-            for (int column = 0; column <= reach; column++)
-                absorber->band[axis][reach + column - row][j + row] +=
+        const double weight = fmin(most, STRENGTH * cfl * pow(depth, 4)) * width / pow(4, REACH);
+        for (int row = 0; row <= REACH; row++)
+            for (int column = 0; column <= REACH; column++)
+                absorber->band[axis][REACH + column - row][j + row] +=
                     weight * difference[row] * difference[column] / along->width[j + row];
     }
 }
@@ -41,7 +36,6 @@ mw_absorber *mw_absorber_new(mw_scope *scope, const mw_grid *grid, double dt)
 {
     mw_absorber *absorber = MW_NEW(scope, mw_absorber, 1);
     absorber->grid = grid;
-    absorber->reach = REACH;
     absorber->change = mw_grid_field(scope, grid);
     int layered = 0;
     for (int a = 0; a < MW_AXES; a++)
@@ -71,8 +65,8 @@ static void filter_part(const mw_absorber *absorber, int axis, const int index[M
 {
     const mw_grid *grid = absorber->grid;
     double *out = field + mw_grid_node(grid, index);
-    for (int k = -absorber->reach; k <= absorber->reach; k++) {
-        const double *band = absorber->band[axis][k + absorber->reach];
+    for (int k = -REACH; k <= REACH; k++) {
+        const double *band = absorber->band[axis][k + REACH];
         int other[MW_AXES] = {0, index[1], index[2]};
         if (axis == 0) {
             const double *in = absorber->change + mw_grid_node(grid, other);
@@ -133,7 +127,7 @@ void mw_absorber_remember(mw_absorber *absorber, const double *before)
 void mw_absorber_filter(mw_absorber *absorber, double *next, double *also)
 {
     work(absorber, SUBTRACT, next, absorber->change);
-    mw_grid_exchange(absorber->grid, absorber->change, absorber->reach);
+    mw_grid_exchange(absorber->grid, absorber->change, REACH);
     work(absorber, FILTER, NULL, next);
     if (also)
         work(absorber, FILTER, NULL, also);

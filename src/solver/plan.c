@@ -1,7 +1,6 @@
 #include "solver/plan.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "grid/cut_cell.h"
 
@@ -19,7 +18,8 @@ static mw_splitting default_splitting(const mw_plan *plan, const mw_grid *grid)
     const bool symmetric = scheme->order == 4 || plan->has_layers;
     if (grid->dimension == 1 || scheme->quadrature == MW_PUBLISHED)
         return grid->dimension == 3 && !commutes(grid) ? MW_AVERAGED : MW_PLAIN;
-    if (plan->graded || (symmetric && (grid->has_neumann_walls || plan->has_outflow)))
+    if (plan->graded || (symmetric && plan->has_outflow) ||
+        (grid->has_neumann_walls && (symmetric || grid->problem->speed.in_space)))
         return MW_UNSPLIT;
     if (grid->dimension == 3 && (plan->has_outflow || scheme->method == MW_DIFFUSIVE))
         return commutes(grid) ? MW_PLAIN : MW_AVERAGED;
@@ -101,8 +101,7 @@ static void check_combination(const mw_plan *plan, const mw_grid *grid)
         refuse_if(scheme->dissipation > 0, grid, "scheme.order = 4", "scheme.dissipation",
                   "it would lower the order, so leave it out");
     }
-    refuse_if(split && splitting == MW_CORRECTED && plan->has_outflow && !getenv("ANY"), grid,
-              named, "outflow faces",
+    refuse_if(split && splitting == MW_CORRECTED && plan->has_outflow, grid, named, "outflow faces",
               "it would be unstable, so use absorbing faces, or leave out the splitting");
     refuse_if(grid->dimension == 3 && splitting == MW_PLAIN && !commutes(grid), grid, named,
               "embedded walls or a varying speed in 3D",
@@ -192,10 +191,15 @@ static void choose_weights(mw_plan *plan, const mw_grid *grid)
     const double range = scheme->splitting == MW_AVERAGED ? AVERAGED_RANGE[grid->dimension - 1] : 1;
     const bool given_dissipation = !isnan(scheme->dissipation);
     double safe_dissipation = 0, safe_beta = 2;
+    /* Ghost points make F slightly unsymmetric. Dissipation outweighs that only if it reaches the
+     * scale of a few cells, which needs αh ≤ 2. Both grow with the step until CFL 1/4. */
     if (plan->has_ghosts && scheme->method == MW_CENTERED) {
-        safe_dissipation = 0.1;
-        safe_beta = 1.9;
+        safe_dissipation = 0.2 * fmin(1, 4 / plan->greatest_ratio);
+        safe_beta = fmin(1.9, 2 / plan->greatest_ratio);
     }
+    if (plan->has_outflow && scheme->splitting == MW_AVERAGED && !commutes(grid) &&
+        scheme->method == MW_CENTERED)
+        safe_dissipation = 0.2;
     if (!given_dissipation)
         scheme->dissipation = safe_dissipation;
     if (scheme->dissipation * range * range > 1)
@@ -220,11 +224,14 @@ static void choose_weights(mw_plan *plan, const mw_grid *grid)
         mw_refuse(grid->scope, scheme->where,
                   "scheme.beta = %g is unstable for this scheme; the most is %.6g, or leave it out",
                   scheme->beta, limit * (1 - 1e-6));
-    if (plan->has_ghosts && (scheme->dissipation < safe_dissipation || scheme->beta > safe_beta))
+    if (safe_dissipation > 0 &&
+        (scheme->dissipation < 0.499 * safe_dissipation || scheme->beta > 1.001 * safe_beta))
         mw_warn(grid->scope, scheme->where,
-                "embedded Neumann walls may be unstable with beta = %g and dissipation = %g; at "
+                "%s may be unstable with beta = %g and dissipation = %g; at "
                 "this step use at most %.3g and at least %.3g, or scheme.splitting = \"none\"",
-                scheme->beta, scheme->dissipation, safe_beta, safe_dissipation);
+                plan->has_ghosts ? "embedded Neumann walls"
+                                 : "outflow faces under the averaged splitting",
+                scheme->beta, scheme->dissipation, fmin(safe_beta, limit), safe_dissipation / 2);
 }
 
 static bool has_wall_data(const mw_problem *problem)

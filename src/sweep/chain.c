@@ -3,14 +3,28 @@
 #include <stddef.h>
 #include <string.h>
 
+/* Eliminates the nodes from `first` towards `last`, and returns their conductance to ground as
+ * node `last` sees it. */
+static double eliminate(const mw_chain *chain, int first, int last, int way)
+{
+    double behind = chain->edge[first + (way < 0)];
+    for (int j = first; j != last; j += way) {
+        const double leak = chain->ground[j] + behind, onward = chain->edge[j + (way > 0)];
+        chain->inverse[j] = 1 / (leak + onward);
+        behind = leak * onward * chain->inverse[j];
+    }
+    return behind;
+}
+
 void mw_chain_factor(const mw_chain *chain)
 {
-    double behind = chain->edge[0]; /* the conductance to ground of all that is eliminated */
-    for (int j = 0; j < chain->count; j++) {
-        double leak = chain->ground[j] + behind;
-        chain->inverse[j] = 1 / (leak + chain->edge[j + 1]);
-        behind = leak * chain->edge[j + 1] * chain->inverse[j];
-    }
+    eliminate(chain, 0, chain->count, 1);
+}
+
+void mw_chain_twist(const mw_chain *chain, int middle)
+{
+    chain->inverse[middle] = 1 / (chain->ground[middle] + eliminate(chain, 0, middle, 1) +
+                                  eliminate(chain, chain->count - 1, middle, -1));
 }
 
 mw_bridge mw_chain_condense(const mw_chain *chain, double *from_before, double *from_after)

@@ -19,6 +19,8 @@ typedef struct {
 } mw_bridge;
 
 void mw_chain_factor(const mw_chain *chain);
+/* Factors it again, for elimination from both ends towards the `middle` node. */
+void mw_chain_twist(const mw_chain *chain, int middle);
 /* Also gives each node's response to a unit value before the chain, and to one after it. */
 mw_bridge mw_chain_condense(const mw_chain *chain, double *from_before, double *from_after);
 

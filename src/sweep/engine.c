@@ -57,6 +57,7 @@ mw_engine *mw_engine_new(mw_scope *scope, const mw_lines *lines, const mw_kernel
                           .blocks = grid->size[slab] / MW_TILE,
                           .threads = omp_get_max_threads(),
                           .block_size = grid->stride[slab] * MW_TILE,
+                          .slice_size = slab == 2 ? grid->stride[2] : grid->stride[1] * MW_TILE,
                           .columns = (size_t)grid->size[0] / MW_TILE,
                           .strips = slab == 2 ? grid->size[1] / MW_TILE : 1};
     if (engine->threads > engine->blocks)
@@ -85,6 +86,7 @@ double *mw_engine_array(mw_scope *scope, const mw_engine *engine, mw_pool pool)
     const size_t rows = (size_t)engine->blocks;
     const size_t size[MW_POOLS] = {[MW_FIELDS] = engine->grid->nodes,
                                    [MW_BLOCKS] = engine->block_size * (size_t)engine->threads,
+                                   [MW_SLICES] = engine->slice_size * (size_t)engine->threads,
                                    [MW_MOMENTS] = (2 * rows + 1) * plane_size(engine),
                                    [MW_JOINTS] = (rows + 2) * plane_size(engine)};
     return MW_NEW(scope, double, size[pool]);
@@ -190,18 +192,32 @@ static void retake_moments(const mw_engine *engine, const double *in, const doub
     }
 }
 
-static void over_columns(const mw_engine *engine, const mw_sheet *sheet,
-                         void (*work)(const mw_sheet *, size_t, size_t))
+void mw_engine_spread(const mw_engine *engine, void (*work)(void *, int, int), void *data)
 {
-#pragma omp parallel num_threads(engine->threads) if (engine->threads > 1)
+    if (engine->threads == 1) { /* even a team of one costs OpenMP a system call */
+        work(data, 0, 1);
+        return;
+    }
+#pragma omp parallel num_threads(engine->threads)
     {
         const unsigned long setting = mw_flush_subnormals();
-        const size_t thread = (size_t)omp_get_thread_num(), threads = (size_t)omp_get_num_threads();
-        const size_t last = sheet->pitch * (thread + 1) / threads;
-        for (size_t first = sheet->pitch * thread / threads; first < last; first += JOIN_COLUMNS)
-            work(sheet, first, first + JOIN_COLUMNS < last ? first + JOIN_COLUMNS : last);
+        work(data, omp_get_thread_num(), omp_get_num_threads());
         mw_restore_subnormals(setting);
     }
+}
+
+typedef struct {
+    const mw_sheet *sheet;
+    void (*work)(const mw_sheet *, size_t, size_t);
+} column_job;
+
+static void over_columns(void *data, int thread, int threads)
+{
+    const column_job *job = data;
+    const size_t pitch = job->sheet->pitch, last = pitch * (size_t)(thread + 1) / (size_t)threads;
+    for (size_t first = pitch * (size_t)thread / (size_t)threads; first < last;
+         first += JOIN_COLUMNS)
+        job->work(job->sheet, first, first + JOIN_COLUMNS < last ? first + JOIN_COLUMNS : last);
 }
 
 void mw_engine_join(const mw_engine *engine, const double *in, const double *loads,
@@ -216,10 +232,10 @@ void mw_engine_join(const mw_engine *engine, const double *in, const double *loa
     if (loads)
         retake_moments(engine, in, loads, moments);
     if (tiling->ring) {
-        over_columns(engine, &sheet, engine->kernel->summarise);
+        mw_engine_spread(engine, over_columns, &(column_job){&sheet, engine->kernel->summarise});
         mw_ring_solve(tiling->ring, joints, joints + (size_t)engine->blocks * plane_size(engine));
     }
-    over_columns(engine, &sheet, engine->kernel->join);
+    mw_engine_spread(engine, over_columns, &(column_job){&sheet, engine->kernel->join});
 }
 
 /* A sheet on a thread's scratch space, for the lines that start at `line`. */
@@ -238,12 +254,38 @@ static mw_sheet scratch_sheet(const mw_tiling *tiling, double *scratch, int rows
                       tiling->loop ? tiling->loop + line : NULL};
 }
 
+/* The run of eight rows that is number `strip` of a slice. */
+static mw_row strip_row(const mw_engine *engine, int slice, int strip, int axis,
+                        const double *loads)
+{
+    const size_t pitch = engine->grid->stride[1],
+                 number = (size_t)slice * (size_t)engine->strips + (size_t)strip;
+    const mw_tiling *tiling = &engine->tiling[axis];
+    const mw_range range =
+        *range_of(engine, engine->grid->slab_axis == 2 ? slice / MW_TILE : slice, strip);
+    return (mw_row){.offset = (size_t)strip * pitch * MW_TILE,
+                    .step = pitch,
+                    .first = range.first,
+                    .last = range.last,
+                    .tiles = tiling->tiles ? tiling->tiles + number * engine->columns : NULL,
+                    .tables = tiling->tables,
+                    .loads = loads};
+}
+
+void mw_engine_sum(const mw_engine *engine, int slice, const mw_terms *in, double *out)
+{
+    for (int strip = 0; strip < engine->strips; strip++) {
+        const mw_row row = strip_row(engine, slice, strip, 0, NULL);
+        engine->kernel->mix(&row, in, out);
+    }
+}
+
 /* Lines along x: each run of eight rows is one call. */
-static void solve_along(const mw_engine *engine, double *scratch, int block, const mw_terms *in,
+static void solve_along(const mw_engine *engine, double *scratch, int slice, const mw_terms *in,
                         const double *loads, const mw_fusion *fusion, double *out)
 {
-    const mw_tiling *tiling = &engine->tiling[0];
-    const size_t pitch = engine->grid->stride[1], runs = engine->block_size / pitch / MW_TILE;
+    const int block = engine->grid->slab_axis == 2 ? slice / MW_TILE : slice;
+    const size_t run_size = engine->grid->stride[1] * MW_TILE;
     const mw_row before =
         slab_row(engine, block, 0, fusion->joint_loads, (mw_moments){0}, fusion->joints);
     const mw_row after = slab_row(engine, block, 0, NULL, fusion->moments, NULL);
@@ -255,74 +297,61 @@ static void solve_along(const mw_engine *engine, double *scratch, int block, con
                       .scale = fusion->scale};
     if (fusion->others)
         solve.others = *fusion->others;
-    for (size_t run = 0; run < runs; run++) {
-        const mw_range range = *range_of(engine, block, (int)run % engine->strips);
-        const size_t bundle = (size_t)block * runs + run, first = (size_t)range.first * MW_TILE;
-        if (range.first == range.last)
-            continue;
+    for (int strip = 0; strip < engine->strips; strip++) {
+        mw_row *row = &solve.row;
         mw_sheet *sheet = &solve.sheet;
-        *sheet = scratch_sheet(tiling, scratch + engine->columns * MW_TILE_NODES + first,
-                               range.last - range.first, 1,
-                               bundle * engine->columns + (size_t)range.first, bundle * MW_TILE);
+        *row = strip_row(engine, slice, strip, 0, loads);
+        const size_t bundle = (size_t)slice * (size_t)engine->strips + (size_t)strip,
+                     first = (size_t)row->first * MW_TILE;
+        if (row->first == row->last)
+            continue;
+        *sheet =
+            scratch_sheet(&engine->tiling[0], scratch + engine->columns * MW_TILE_NODES + first,
+                          row->last - row->first, 1, bundle * engine->columns + (size_t)row->first,
+                          bundle * MW_TILE);
         memset(sheet->head + (size_t)sheet->rows * MW_TILE, 0, sizeof(mw_lanes));
         memset(sheet->values, 0, sizeof(mw_lanes));
-        solve.row = (mw_row){.offset = run * pitch * MW_TILE,
-                             .step = pitch,
-                             .first = range.first,
-                             .last = range.last,
-                             .tiles = tiling->tiles + bundle * engine->columns,
-                             .tables = tiling->tables,
-                             .loads = loads,
-                             .head = sheet->head - first,
-                             .tail = sheet->tail - first,
-                             .joints = sheet->values - first,
-                             .joint_step = MW_TILE};
-        const bool more = bundle + 1 < (size_t)engine->blocks * runs;
-        solve.next = fusion->streams && more ? pitch * MW_TILE : 0;
+        row->head = sheet->head - first;
+        row->tail = sheet->tail - first;
+        row->joints = sheet->values - first;
+        row->joint_step = MW_TILE;
+        solve.next =
+            fusion->streams && (bundle + 1) * run_size < engine->grid->nodes ? run_size : 0;
         engine->kernel->along(&solve);
     }
 }
 
 /* Lines along y in 3D: each plane is one sheet. */
-static void solve_plane(const mw_engine *engine, double *scratch, int block, int z,
-                        const mw_terms *in, const double *loads, double *out)
+static void solve_plane(const mw_engine *engine, double *scratch, int slice, const mw_terms *in,
+                        const double *loads, double *out)
 {
-    const mw_tiling *tiling = &engine->tiling[1];
-    const size_t pitch = engine->grid->stride[1], plane = (size_t)block * MW_TILE + (size_t)z;
-    const mw_sheet sheet =
-        scratch_sheet(tiling, scratch, engine->strips, engine->columns,
-                      plane * (size_t)engine->strips * engine->columns, plane * pitch);
+    const size_t pitch = engine->grid->stride[1];
+    const int strips = (engine->grid->count[1] + MW_TILE - 1) / MW_TILE;
+    const mw_sheet sheet = scratch_sheet(&engine->tiling[1], scratch, strips, engine->columns,
+                                         (size_t)slice * (size_t)engine->strips * engine->columns,
+                                         (size_t)slice * pitch);
     memset(scratch, 0, (size_t)(sheet.values + pitch - scratch) * sizeof(double));
-    for (int stage = 0; stage < 2; stage++) {
-        for (int strip = 0; strip < engine->strips; strip++) {
-            const size_t lanes = (size_t)strip * pitch;
-            const mw_row row = {.offset = (size_t)z * plane_size(engine) + lanes * MW_TILE,
-                                .step = pitch,
-                                .first = range_of(engine, block, strip)->first,
-                                .last = range_of(engine, block, strip)->last,
-                                .tiles = sheet.tiles + lanes / MW_TILE,
-                                .tables = tiling->tables,
-                                .loads = loads,
-                                .head = sheet.head + lanes,
-                                .tail = sheet.tail + lanes,
-                                .joints = sheet.values + lanes,
-                                .joint_step = pitch};
-            if (stage == 0)
-                engine->kernel->mix(&row, in, NULL);
-            else
-                engine->kernel->finish(&row, in, out);
-        }
-        if (stage == 0)
-            engine->kernel->join(&sheet, 0, engine->columns);
+    for (int strip = 0; strip < strips; strip++) {
+        mw_row row = strip_row(engine, slice, strip, 1, loads);
+        row.head = sheet.head + (size_t)strip * pitch;
+        row.tail = sheet.tail + (size_t)strip * pitch;
+        engine->kernel->mix(&row, in, in->count > 1 ? out : NULL);
+    }
+    engine->kernel->join(&sheet, 0, engine->columns);
+    for (int strip = strips - 1; strip >= 0; strip--) { /* the last rows are still in the cache */
+        mw_row row = strip_row(engine, slice, strip, 1, loads);
+        row.joints = sheet.values + (size_t)strip * pitch;
+        row.joint_step = pitch;
+        engine->kernel->finish(&row, in->count > 1 ? &(mw_terms){1, {out}, {1}} : in, out);
     }
 }
 
-void mw_engine_solve(const mw_engine *engine, int thread, int block, int axis, const mw_terms *in,
+void mw_engine_solve(const mw_engine *engine, int thread, int slice, int axis, const mw_terms *in,
                      const double *loads, const mw_fusion *fusion, double *out)
 {
     double *scratch = engine->scratch + (size_t)thread * engine->scratch_size;
     if (axis == 0)
-        solve_along(engine, scratch, block, in, loads, fusion, out);
-    for (int z = 0; z < MW_TILE && axis == 1; z++)
-        solve_plane(engine, scratch, block, z, in, loads, out);
+        solve_along(engine, scratch, slice, in, loads, fusion, out);
+    else
+        solve_plane(engine, scratch, slice, in, loads, out);
 }

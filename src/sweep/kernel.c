@@ -3,18 +3,35 @@
 
 #include <string.h>
 
+/* Calls work(&batch, first tile, ...) along a row. */
+#define OVER_TILES(row, work, ...)                                                                 \
+    do {                                                                                           \
+        int tile = (row).first;                                                                    \
+        batch s;                                                                                   \
+        for (s.parts = BATCH * PARTS; tile + BATCH <= (row).last; tile += BATCH)                   \
+            work(&s, tile, __VA_ARGS__);                                                           \
+        s.parts = PARTS;                                                                           \
+        if (BATCH > 1 && tile < (row).last)                                                        \
+            work(&s, tile, __VA_ARGS__);                                                           \
+    } while (0)
+
 INLINE size_t place(const mw_row *row, int tile)
 {
     return row->offset + (size_t)tile * MW_TILE;
 }
 
-INLINE void add_terms(square *s, const mw_terms *terms, int first, size_t at, size_t step)
+INLINE const mw_table *table_of(const mw_row *row, int tile, int part)
+{
+    return &row->tables[row->tiles[tile + part / PARTS].table];
+}
+
+INLINE void add_terms(batch *s, const mw_terms *terms, int first, size_t at, size_t step)
 {
     for (int k = first; k < terms->count; k++)
         accumulate(s, terms->weight[k], terms->field[k] + at, step);
 }
 
-INLINE void gather(square *s, const mw_terms *terms, size_t at, size_t step)
+INLINE void gather(batch *s, const mw_terms *terms, size_t at, size_t step)
 {
     load(s, terms->field[0] + at, step);
     if (terms->weight[0] != 1)
@@ -22,70 +39,93 @@ INLINE void gather(square *s, const mw_terms *terms, size_t at, size_t step)
     add_terms(s, terms, 1, at, step);
 }
 
-INLINE void add_load(square *s, const mw_row *row, int tile)
+INLINE void add_loads(batch *s, const mw_row *row, int tile)
 {
-    if (row->loads && row->tiles[tile].load)
-        accumulate(s, 1, row->loads + (size_t)row->tiles[tile].load * MW_TILE_NODES, MW_TILE);
-}
-
-INLINE void take_moments(const square *s, const mw_row *row, int tile)
-{
-    const mw_table *table = &row->tables[row->tiles[tile].table];
-    EACH (p, PARTS) {
-        vector head = get(table->head[0], p) * s->at[0][p];
-        vector tail = get(table->tail[0], p) * s->at[0][p];
-        EACH (j, MW_INNER) {
-            if (j > 0)
-                head = MULTIPLY_ADD(get(table->head[j], p), s->at[j][p], head);
-            tail = MULTIPLY_ADD(get(table->tail[j + 1], p), s->at[j + 1][p], tail);
-        }
-        put(row->head + (size_t)tile * MW_TILE, p, head);
-        put(row->tail + (size_t)tile * MW_TILE, p, tail);
+    EACH (p, s->parts) {
+        if (!row->loads || !row->tiles[tile + p / PARTS].load)
+            continue;
+        const double *loads =
+            row->loads + (size_t)row->tiles[tile + p / PARTS].load * MW_TILE_NODES;
+        EACH (j, MW_TILE)
+            s->at[j][p] += get(loads + (size_t)j * MW_TILE, p % PARTS);
     }
 }
 
-INLINE void finish_tile(square *s, const mw_row *row, int tile)
+INLINE void take_moments(const batch *s, const mw_row *row, int tile)
 {
-    const mw_factors *inner = row->tables[row->tiles[tile].table].inner;
-    const double *joints = row->joints + (size_t)tile * MW_TILE;
-    EACH (p, PARTS) {
-        vector running = get(joints, p);
-        EACH (j, MW_INNER)
-            s->at[j][p] = running =
-                MULTIPLY_ADD(get(inner[j].behind, p), running, get(inner[j].gain, p) * s->at[j][p]);
-        s->at[MW_INNER][p] = running = get(joints + row->joint_step, p);
-        EACH (back, MW_INNER) {
-            const int j = MW_INNER - 1 - back;
-            s->at[j][p] = running = MULTIPLY_ADD(get(inner[j].ahead, p), running, s->at[j][p]);
+    vector head[BATCH * PARTS], tail[BATCH * PARTS];
+    EACH (j, MW_TILE) {
+        EACH (p, s->parts) {
+            const mw_table *table = table_of(row, tile, p);
+            const vector r = s->at[j][p], to_tail = get(table->tail[j], p % PARTS);
+            tail[p] = j ? multiply_add(to_tail, r, tail[p]) : to_tail * r;
+            if (j == MW_INNER)
+                continue;
+            const vector to_head = get(table->head[j], p % PARTS);
+            head[p] = j ? multiply_add(to_head, r, head[p]) : to_head * r;
         }
+    }
+    EACH (p, s->parts) {
+        put(row->head + (size_t)tile * MW_TILE, p, head[p]);
+        put(row->tail + (size_t)tile * MW_TILE, p, tail[p]);
+    }
+}
+
+INLINE void finish_tiles(batch *s, const mw_row *row, int tile)
+{
+    const double *joints = row->joints + (size_t)tile * MW_TILE;
+    EACH (j, MW_MIDDLE + 1) {
+        EACH (p, s->parts) {
+            const int k = MW_INNER - 1 - j, q = p % PARTS;
+            const mw_factors *inner = table_of(row, tile, p)->inner;
+            if (j == 0)
+                s->at[MW_INNER][p] = get(joints + row->joint_step, p);
+            s->at[j][p] =
+                multiply_add(get(inner[j].behind, q), j ? s->at[j - 1][p] : get(joints, p),
+                             get(inner[j].gain, q) * s->at[j][p]);
+            s->at[k][p] = multiply_add(get(inner[k].ahead, q), s->at[k + 1][p],
+                                       k == j ? s->at[k][p] : get(inner[k].gain, q) * s->at[k][p]);
+        }
+    }
+    EACH (out, MW_MIDDLE) {
+        EACH (p, s->parts) {
+            const int j = MW_MIDDLE - 1 - out, k = MW_MIDDLE + 1 + out, q = p % PARTS;
+            const mw_factors *inner = table_of(row, tile, p)->inner;
+            s->at[j][p] = multiply_add(get(inner[j].ahead, q), s->at[j + 1][p], s->at[j][p]);
+            s->at[k][p] = multiply_add(get(inner[k].behind, q), s->at[k - 1][p], s->at[k][p]);
+        }
+    }
+}
+
+INLINE void mix_batch(batch *s, int tile, const mw_row *row, const mw_terms *in, double *out)
+{
+    gather(s, in, place(row, tile), row->step);
+    if (out)
+        store(s, out + place(row, tile), row->step);
+    if (row->head) {
+        add_loads(s, row, tile);
+        take_moments(s, row, tile);
     }
 }
 
 static void mix(const mw_row *given, const mw_terms *in, double *out)
 {
     const mw_row row = *given;
-    for (int tile = row.first; tile < row.last; tile++) {
-        square s;
-        gather(&s, in, place(&row, tile), row.step);
-        if (out)
-            store(&s, out + place(&row, tile), row.step);
-        if (row.head) {
-            add_load(&s, &row, tile);
-            take_moments(&s, &row, tile);
-        }
-    }
+    OVER_TILES(row, mix_batch, &row, in, out);
+}
+
+INLINE void finish_batch(batch *s, int tile, const mw_row *row, const mw_terms *in, double *out)
+{
+    gather(s, in, place(row, tile), row->step);
+    add_loads(s, row, tile);
+    finish_tiles(s, row, tile);
+    store(s, out + place(row, tile), row->step);
 }
 
 static void finish(const mw_row *given, const mw_terms *in, double *out)
 {
     const mw_row row = *given;
-    for (int tile = row.first; tile < row.last; tile++) {
-        square s;
-        gather(&s, in, place(&row, tile), row.step);
-        add_load(&s, &row, tile);
-        finish_tile(&s, &row, tile);
-        store(&s, out + place(&row, tile), row.step);
-    }
+    OVER_TILES(row, finish_batch, &row, in, out);
 }
 
 INLINE const mw_factors *factors_of(const mw_sheet *sheet, size_t tile)
@@ -98,7 +138,7 @@ INLINE vector eliminate(const mw_sheet *sheet, size_t tile, int p, vector before
     const mw_factors *factors = factors_of(sheet, tile);
     vector fed = get(sheet->tail + tile * MW_TILE, p) +
                  get(sheet->head + (tile + sheet->pitch) * MW_TILE, p);
-    return MULTIPLY_ADD(get(factors->behind, p), before, get(factors->gain, p) * fed);
+    return multiply_add(get(factors->behind, p), before, get(factors->gain, p) * fed);
 }
 
 INLINE double *joint(const mw_sheet *sheet, int row, size_t column)
@@ -124,7 +164,7 @@ static void summarise(const mw_sheet *given, size_t first, size_t last)
                 put(own, p, value);
                 if (row == sheet.rows - 1)
                     continue;
-                put(before, p, MULTIPLY_ADD(get(reach, p), value, get(before, p)));
+                put(before, p, multiply_add(get(reach, p), value, get(before, p)));
                 put(reach, p, get(reach, p) * get(factors_of(&sheet, tile)->ahead, p));
             }
         }
@@ -157,7 +197,7 @@ static void join(const mw_sheet *given, size_t first, size_t last)
             double *own = joint(&sheet, row, column);
             EACH (p, PARTS)
                 put(own, p,
-                    MULTIPLY_ADD(get(factors->ahead, p), get(joint(&sheet, row + 1, column), p),
+                    multiply_add(get(factors->ahead, p), get(joint(&sheet, row + 1, column), p),
                                  get(own, p)));
         }
     }
@@ -183,47 +223,58 @@ static void join_column(const mw_sheet *given)
         double *own = joint(&sheet, row, 0);
         EACH (p, PARTS)
             put(own, p,
-                running[p] = MULTIPLY_ADD(get(factors_of(&sheet, (size_t)row)->ahead, p),
+                running[p] = multiply_add(get(factors_of(&sheet, (size_t)row)->ahead, p),
                                           running[p], get(own, p)));
     }
 }
 
-/* Each half fetches what the other will read, which keeps memory busy while both compute. */
+INLINE double *scratch_of(const mw_along *solve, int tile)
+{
+    return solve->scratch + (size_t)tile * MW_TILE_NODES;
+}
+
+/* Each half of a solve along memory fetches what the other will read, which keeps memory busy. */
+INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_row *row,
+                       const mw_row *before)
+{
+    if (solve->mix)
+        prefetch(s, solve->out + place(row, tile), row->step);
+    gather(s, &solve->in, place(row, tile), row->step);
+    if (solve->finish) {
+        add_loads(s, before, tile);
+        finish_tiles(s, before, tile);
+    }
+    transpose(s);
+    add_loads(s, row, tile);
+    store(s, scratch_of(solve, tile), (size_t)s->parts * WIDTH);
+    take_moments(s, row, tile);
+}
+
+INLINE void close_batch(batch *s, int tile, const mw_along *solve, const mw_row *row,
+                        const mw_row *after)
+{
+    if (solve->next)
+        prefetch(s, solve->in.field[0] + solve->next + place(row, tile), row->step);
+    load(s, scratch_of(solve, tile), (size_t)s->parts * WIDTH);
+    finish_tiles(s, row, tile);
+    transpose(s);
+    if (solve->mix) {
+        scale(s, solve->scale);
+        add_terms(s, &solve->others, 0, place(row, tile), row->step);
+        if (after->head)
+            take_moments(s, after, tile);
+    }
+    store(s, solve->out + place(row, tile), row->step);
+}
+
 static void along(const mw_along *solve)
 {
     const mw_row row = solve->row;
     const mw_row before = solve->finish ? *solve->finish : row;
     const mw_row after = solve->mix ? *solve->mix : row;
-    double *const out = solve->out, *const scratch = solve->scratch;
-    square s;
-    for (int tile = row.first; tile < row.last; tile++) {
-        if (solve->mix)
-            prefetch(out + place(&row, tile), row.step);
-        gather(&s, &solve->in, place(&row, tile), row.step);
-        if (solve->finish) {
-            add_load(&s, &before, tile);
-            finish_tile(&s, &before, tile);
-        }
-        transpose(&s);
-        add_load(&s, &row, tile);
-        store(&s, scratch + (size_t)tile * MW_TILE_NODES, MW_TILE);
-        take_moments(&s, &row, tile);
-    }
+    OVER_TILES(row, open_batch, solve, &row, &before);
     join_column(&solve->sheet);
-    for (int tile = row.first; tile < row.last; tile++) {
-        if (solve->next)
-            prefetch(solve->in.field[0] + solve->next + place(&row, tile), row.step);
-        load(&s, scratch + (size_t)tile * MW_TILE_NODES, MW_TILE);
-        finish_tile(&s, &row, tile);
-        transpose(&s);
-        if (solve->mix) {
-            scale(&s, solve->scale);
-            add_terms(&s, &solve->others, 0, place(&row, tile), row.step);
-            if (after.head)
-                take_moments(&s, &after, tile);
-        }
-        store(&s, out + place(&row, tile), row.step);
-    }
+    OVER_TILES(row, close_batch, solve, &row, &after);
 }
 
 #define QUOTE(name) #name

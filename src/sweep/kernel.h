@@ -10,11 +10,17 @@
 
 #include "grid/grid.h"
 
-enum { MW_TERMS = 12, MW_INNER = MW_TILE - 1, MW_TILE_NODES = MW_TILE * MW_TILE };
+enum {
+    MW_TERMS = 12,
+    MW_INNER = MW_TILE - 1,
+    MW_MIDDLE = MW_INNER / 2,
+    MW_TILE_NODES = MW_TILE * MW_TILE
+};
 
 typedef double mw_lanes[MW_TILE];
 
-/* Forwards y = gain·r + behind·y; backwards w = y + ahead·w. */
+/* Forwards y = gain·r + behind·y; backwards w = y + ahead·w. Within a tile the recursions run from
+ * both ends to the middle and out again, so past the middle `behind` and `ahead` change roles. */
 typedef struct {
     mw_lanes gain, behind, ahead;
 } mw_factors;

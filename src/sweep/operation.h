@@ -44,6 +44,14 @@ struct mw_program {
     bool scheduled, has_run;
 };
 
+/* Whether it needs no more of its fields than one slice. Neighbours of this kind run slice by
+ * slice. */
+static inline bool mw_operation_is_flat(const mw_operation *operation)
+{
+    return operation->verb == MW_SOLVE || operation->verb == MW_FUSED_AWAY ||
+           (operation->verb == MW_MIX && !operation->moments);
+}
+
 /* Sorts the operations into their stages, fuses neighbours, and gives each slot an array. */
 void mw_program_schedule(mw_program *program);
 

@@ -72,6 +72,20 @@ mw_sum mw_program_keep(mw_program *program, mw_sum sum)
     return add(program, (mw_operation){.verb = MW_MIX, .in = sum}, true);
 }
 
+/* Moments are taken in the pass that writes the field; in 2D, by the same operation if it can. */
+static void take_moments(mw_program *program, int field, int moments)
+{
+    const mw_slot *slot = &program->slots[field];
+    if (slot->writer && program->operations[slot->writer - 1].verb == MW_MIX &&
+        program->engine->grid->slab_axis == 1)
+        program->operations[slot->writer - 1].moments = moments;
+    else
+        add(program,
+            (mw_operation){
+                .verb = MW_MIX, .stage = slot->stage, .in = single(field), .moments = moments},
+            false);
+}
+
 mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, mw_sum next)
 {
     mw_sum stored = add(program, (mw_operation){.verb = MW_MIX, .in = sum}, true);
@@ -81,29 +95,20 @@ mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, m
         mw_slot *slot = &program->slots[moments];
         slot->own = mw_engine_array(program->scope, program->engine, MW_MOMENTS);
         program->operations[slot->writer - 1].carried = true;
-        program->operations[program->operation_count - 1].moments = moments;
+        take_moments(program, stored.slot[0], moments);
     }
     return stored;
 }
 
-/* Moments are taken in the pass that writes the field, and by the same operation if it can. */
 static int moments_of(mw_program *program, int field)
 {
-    if (program->slots[field].moments)
-        return program->slots[field].moments;
-    const int moments = new_slot(program, MW_MOMENTS);
-    mw_slot *slot = &program->slots[field];
-    slot->moments = moments;
-    if (slot->writer && program->operations[slot->writer - 1].verb == MW_MIX) {
-        program->operations[slot->writer - 1].moments = moments;
-    } else {
-        add(program,
-            (mw_operation){
-                .verb = MW_MIX, .stage = slot->stage, .in = single(field), .moments = moments},
-            false);
+    if (!program->slots[field].moments) {
+        const int moments = new_slot(program, MW_MOMENTS);
+        take_moments(program, field, moments);
+        program->slots[field].moments = moments;
         program->slots[moments].writer = program->operation_count;
     }
-    return moments;
+    return program->slots[field].moments;
 }
 
 mw_sum mw_program_solve(mw_program *program, int axis, mw_sum in, const double *loads)

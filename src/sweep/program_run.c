@@ -1,18 +1,29 @@
-#include <omp.h>
+
 
 #include "base/machine.h"
 #include "sweep/operation.h"
 
 typedef struct {
     const mw_program *program;
-    int thread, block;
+    int thread, block, slice; /* the slice is counted within the block */
 } position;
+
+static int slices_in_block(const mw_engine *engine)
+{
+    return engine->grid->slab_axis == 2 ? MW_TILE : 1;
+}
 
 static double *field_at(position at, int index)
 {
     const mw_slot *slot = &at.program->slots[index];
-    const int part = slot->pool == MW_BLOCKS ? at.thread : at.block;
-    return index ? slot->array + (size_t)part * at.program->engine->block_size : NULL;
+    const mw_engine *engine = at.program->engine;
+    if (index == MW_NO_SLOT)
+        return NULL;
+    if (slot->pool == MW_SLICES)
+        return slot->array + (size_t)at.thread * engine->slice_size;
+    return slot->array +
+           (size_t)(slot->pool == MW_BLOCKS ? at.thread : at.block) * engine->block_size +
+           (size_t)at.slice * engine->slice_size;
 }
 
 static double *first_field(position at, const mw_sum *sum)
@@ -37,15 +48,19 @@ static void perform(position at, const mw_operation *operation)
         return;
     const mw_moments moments = mw_engine_moments(engine, program->slots[operation->moments].array);
     double *joints = program->slots[operation->joints].array, *out = field_at(at, operation->out);
+    const int slice = at.block * slices_in_block(engine) + at.slice;
     mw_terms in, others;
     resolve(at, &operation->in, &in);
     switch (operation->verb) {
     case MW_MIX:
-        mw_engine_mix(engine, at.block, &in, out, moments);
+        if (moments.head)
+            mw_engine_mix(engine, at.block, &in, out, moments);
+        else
+            mw_engine_sum(engine, slice, &in, out);
         break;
     case MW_SOLVE:
         resolve(at, &operation->others, &others);
-        mw_engine_solve(engine, at.thread, at.block, operation->axis, &in, operation->loads,
+        mw_engine_solve(engine, at.thread, slice, operation->axis, &in, operation->loads,
                         &(mw_fusion){joints, operation->joint_loads,
                                      operation->scale != 0 ? &others : NULL, operation->scale,
                                      moments,
@@ -67,18 +82,26 @@ static void perform(position at, const mw_operation *operation)
     }
 }
 
-static void run_pass(const mw_program *program, const mw_operation *first, const mw_operation *last)
+typedef struct {
+    const mw_program *program;
+    const mw_operation *first, *last;
+} pass;
+
+static void run_pass(void *data, int thread, int threads)
 {
-    const mw_engine *engine = program->engine;
-#pragma omp parallel num_threads(engine->threads) if (engine->threads > 1)
-    {
-        const unsigned long setting = mw_flush_subnormals();
-        const int thread = omp_get_thread_num();
-        const mw_range share = mw_engine_share(engine, thread, omp_get_num_threads());
-        for (int block = share.first; block < share.last; block++)
-            for (const mw_operation *operation = first; operation < last; operation++)
-                perform((position){program, thread, block}, operation);
-        mw_restore_subnormals(setting);
+    const pass *self = data;
+    const mw_range share = mw_engine_share(self->program->engine, thread, threads);
+    for (int block = share.first; block < share.last; block++) {
+        for (const mw_operation *first = self->first, *last; first < self->last; first = last) {
+            const bool flat = mw_operation_is_flat(first);
+            last = first + 1;
+            while (flat && last < self->last && mw_operation_is_flat(last))
+                last++;
+            for (int slice = 0; slice < (flat ? slices_in_block(self->program->engine) : 1);
+                 slice++)
+                for (const mw_operation *operation = first; operation < last; operation++)
+                    perform((position){self->program, thread, block, slice}, operation);
+        }
     }
 }
 
@@ -101,9 +124,9 @@ void mw_program_run(mw_program *program)
         for (last = first + 1; last < end && last->stage == first->stage && last->stage % 2; last++)
             needed = true;
         if (first->stage % 2 == 0)
-            perform((position){program, 0, 0}, first);
+            perform((position){.program = program}, first);
         else if (needed)
-            run_pass(program, first, last);
+            mw_engine_spread(program->engine, run_pass, &(pass){program, first, last});
     }
     mw_restore_subnormals(setting);
     program->has_run = true;

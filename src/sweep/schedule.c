@@ -31,19 +31,26 @@ static void sort_by_stage(mw_program *program)
     }
 }
 
-/* A field that one pass alone touches needs only a block for each thread. */
+/* A field that one pass alone touches needs only a block for each thread, and one that lives among
+ * flat operations only a slice. */
 static void find_lifetimes(mw_program *program)
 {
+    size_t flat_since = 0;
     for (size_t s = 0; s < program->slot_count; s++)
         program->slots[s].uses = 0;
     for (size_t k = 0; k < program->operation_count; k++) {
-        const int stage = program->operations[k].stage;
+        const mw_operation *operation = &program->operations[k];
         int slots[MOST_SLOTS];
-        for (int n = slots_of(&program->operations[k], slots); n-- > 0;) {
+        if (!mw_operation_is_flat(operation))
+            flat_since = k + 1;
+        for (int n = slots_of(operation, slots); n-- > 0;) {
             mw_slot *slot = &program->slots[slots[n]];
-            if (slot->pool == MW_FIELDS && slot->uses == 0 && !slot->binding && stage % 2)
+            if (slot->pool == MW_FIELDS && slot->uses == 0 && !slot->binding &&
+                operation->stage % 2)
+                slot->pool = program->engine->grid->slab_axis == 2 ? MW_SLICES : MW_BLOCKS;
+            if (slot->pool == MW_SLICES && (slot->uses ? slot->last_use : k) < flat_since)
                 slot->pool = MW_BLOCKS;
-            if (slot->pool == MW_BLOCKS && slot->stage != stage)
+            if (slot->pool <= MW_SLICES && slot->stage != operation->stage)
                 slot->pool = MW_FIELDS;
             slot->uses++;
             slot->last_use = k;
@@ -77,8 +84,7 @@ static void fuse(mw_program *program)
             second->joint_loads = first->loads;
             first->verb = MW_FUSED_AWAY;
         } else if (first->verb == MW_SOLVE && first->axis == 0 && first->scale == 0 &&
-                   second->verb == MW_MIX && second->out && weight != 0 &&
-                   (flat || !second->moments)) {
+                   second->verb == MW_MIX && second->out && weight != 0) {
             const mw_operation mix = *second;
             *second = *first;
             second->others = mw_sum_of(1, mix.in, -weight, (mw_sum){1, {first->out}, {1}});

@@ -61,6 +61,7 @@ static void condense_tile(known_table *known, mw_table *table)
         mw_chain_factor(&chain);
         known->bridges[lane] = mw_chain_condense(&chain, from_before, from_after);
         known->bridges[lane].ground_after += chain.ground[MW_INNER];
+        mw_chain_twist(&chain, MW_MIDDLE);
         for (int j = 0; j < MW_INNER; j++) {
             table->head[j][lane] = from_before[j] * mass[j];
             table->tail[j][lane] = from_after[j] * mass[j];

@@ -1,4 +1,4 @@
-/* A tile in vector registers, for the instruction set that the including file is compiled for. */
+/* Tiles in vector registers, for the instruction set that the including file is compiled for. */
 #ifndef MW_SWEEP_VECTOR_H
 #define MW_SWEEP_VECTOR_H
 
@@ -7,24 +7,21 @@
 #define INLINE static inline __attribute__((always_inline))
 #define EACH(i, count) _Pragma("GCC unroll 8") for (int i = 0; (i) < (count); (i)++)
 
-/* Multiply-adds are fused by name, never by the compiler, so that the same sum rounds the same way
- * in every loop that forms it. A resumed run depends on that. */
 #if defined __AVX512F__
 #include <immintrin.h>
 #define WIDTH 8
-#define MULTIPLY_ADD _mm512_fmadd_pd
 #elif defined __AVX2__ && defined __FMA__
 #include <immintrin.h>
 #define WIDTH 4
-#define MULTIPLY_ADD _mm256_fmadd_pd
 #else
 #define WIDTH 2
-#define MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
 #endif
 
-enum { PARTS = MW_TILE / WIDTH };
+/* A tile's row is PARTS vectors. Recursions wait on each result, so at least two run side by side:
+ * where a row is one vector, a batch is two tiles. */
+enum { PARTS = MW_TILE / WIDTH, BATCH = PARTS == 1 ? 2 : 1 };
 
-typedef double vector __attribute__((vector_size(WIDTH * sizeof(double)), may_alias));
+typedef double vector __attribute__((vector_size(WIDTH * sizeof(double))));
 typedef long long selector __attribute__((vector_size(WIDTH * sizeof(double))));
 
 #ifdef __clang__
@@ -33,9 +30,24 @@ typedef long long selector __attribute__((vector_size(WIDTH * sizeof(double))));
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (selector){__VA_ARGS__})
 #endif
 
+/* Neighbouring tiles; `parts` vectors of each row are in use, and are known when compiling. */
 typedef struct {
-    vector at[MW_TILE][PARTS];
-} square;
+    vector at[MW_TILE][BATCH * PARTS];
+    int parts;
+} batch;
+
+/* Fused by name, never by the compiler, so that the same sum rounds the same way in every loop that
+ * forms it. A resumed run depends on that. */
+INLINE vector multiply_add(vector a, vector b, vector c)
+{
+#if WIDTH == 8
+    return _mm512_fmadd_pd(a, b, c);
+#elif WIDTH == 4
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
 
 INLINE vector get(const double *lanes, int part)
 {
@@ -47,22 +59,16 @@ INLINE void put(double *lanes, int part, vector value)
     ((vector *)lanes)[part] = value;
 }
 
-INLINE vector broadcast(double value)
-{
-    return value - (vector){0};
-}
-
 /* Swaps the odd runs of `length` lanes in *a with the even runs in *b. */
 INLINE void interleave(vector *a, vector *b, int length)
 {
     const vector x = *a, y = *b;
 #if WIDTH == 8
-    *a = length == 1   ? SHUFFLE(x, y, 0, 8, 2, 10, 4, 12, 6, 14)
-         : length == 2 ? SHUFFLE(x, y, 0, 1, 8, 9, 4, 5, 12, 13)
-                       : SHUFFLE(x, y, 0, 1, 2, 3, 8, 9, 10, 11);
-    *b = length == 1   ? SHUFFLE(x, y, 1, 9, 3, 11, 5, 13, 7, 15)
-         : length == 2 ? SHUFFLE(x, y, 2, 3, 10, 11, 6, 7, 14, 15)
-                       : SHUFFLE(x, y, 4, 5, 6, 7, 12, 13, 14, 15);
+    /* Between them, the last two stages do that in instructions that need no index register. */
+    *a = length == 1 ? SHUFFLE(x, y, 0, 8, 2, 10, 4, 12, 6, 14)
+                     : SHUFFLE(x, y, 0, 1, 4, 5, 8, 9, 12, 13);
+    *b = length == 1 ? SHUFFLE(x, y, 1, 9, 3, 11, 5, 13, 7, 15)
+                     : SHUFFLE(x, y, 2, 3, 6, 7, 10, 11, 14, 15);
 #elif WIDTH == 4
     *a = length == 1 ? SHUFFLE(x, y, 0, 4, 2, 6) : SHUFFLE(x, y, 0, 1, 4, 5);
     *b = length == 1 ? SHUFFLE(x, y, 1, 5, 3, 7) : SHUFFLE(x, y, 2, 3, 6, 7);
@@ -73,11 +79,12 @@ INLINE void interleave(vector *a, vector *b, int length)
 #endif
 }
 
-INLINE void transpose(square *s)
+/* Transposes each tile. */
+INLINE void transpose(batch *s)
 {
-    EACH (stage, 3)
-        EACH (j, MW_TILE)
-            EACH (p, PARTS)
+    EACH (p, s->parts)
+        EACH (stage, 3)
+            EACH (j, MW_TILE)
                 if (1 << stage < WIDTH && !(j & 1 << stage))
                     interleave(&s->at[j][p], &s->at[j + (1 << stage)][p], 1 << stage);
     EACH (j, MW_TILE) {
@@ -89,39 +96,57 @@ INLINE void transpose(square *s)
     }
 }
 
-INLINE void load(square *s, const double *from, size_t step)
+/* The next row. The empty statement hides the sum from the compiler, which would otherwise keep the
+ * address of each row of each field across a loop, and run out of registers. */
+#define NEXT_ROW(pointer, step)                                                                    \
+    do {                                                                                           \
+        (pointer) += (step);                                                                       \
+        if (!__builtin_constant_p(step))                                                           \
+            __asm__("" : "+r"(pointer));                                                           \
+    } while (0)
+
+INLINE void load(batch *s, const double *from, size_t step)
 {
-    EACH (j, MW_TILE)
-        EACH (p, PARTS)
-            s->at[j][p] = get(from + (size_t)j * step, p);
+    EACH (j, MW_TILE) {
+        EACH (p, s->parts)
+            s->at[j][p] = get(from, p);
+        NEXT_ROW(from, step);
+    }
 }
 
-INLINE void store(const square *s, double *to, size_t step)
+INLINE void store(const batch *s, double *to, size_t step)
 {
-    EACH (j, MW_TILE)
-        EACH (p, PARTS)
-            put(to + (size_t)j * step, p, s->at[j][p]);
+    EACH (j, MW_TILE) {
+        EACH (p, s->parts)
+            put(to, p, s->at[j][p]);
+        NEXT_ROW(to, step);
+    }
 }
 
-INLINE void scale(square *s, double weight)
+INLINE void scale(batch *s, double weight)
 {
     EACH (j, MW_TILE)
-        EACH (p, PARTS)
+        EACH (p, s->parts)
             s->at[j][p] *= weight;
 }
 
-INLINE void accumulate(square *s, double weight, const double *from, size_t step)
+INLINE void accumulate(batch *s, double weight, const double *from, size_t step)
 {
-    EACH (j, MW_TILE)
-        EACH (p, PARTS)
-            s->at[j][p] =
-                MULTIPLY_ADD(broadcast(weight), get(from + (size_t)j * step, p), s->at[j][p]);
+    EACH (j, MW_TILE) {
+        EACH (p, s->parts)
+            s->at[j][p] = multiply_add(weight - (vector){0}, get(from, p), s->at[j][p]);
+        NEXT_ROW(from, step);
+    }
 }
 
-INLINE void prefetch(const double *from, size_t step)
+/* Asks for the tiles of a batch that is still to come. */
+INLINE void prefetch(const batch *s, const double *from, size_t step)
 {
-    EACH (j, MW_TILE)
-        __builtin_prefetch(from + (size_t)j * step, 0, 2);
+    EACH (j, MW_TILE) {
+        EACH (tile, s->parts / PARTS)
+            __builtin_prefetch(from + (size_t)tile * MW_TILE, 0, 2);
+        NEXT_ROW(from, step);
+    }
 }
 
 #endif
