@@ -5,6 +5,30 @@ AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interpositi
 	$(WARNING_CFLAGS)
 CLEANFILES =
 
-SCENARIOS = configs/cavity.cfg
+SCENARIOS = configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
+	configs/cavity.cfg configs/grating.cfg configs/helmholtz.cfg configs/lens.cfg \
+	configs/pillbox.cfg configs/point_sources.cfg configs/pulse_1d.cfg configs/reference.cfg \
+	configs/scattering.cfg configs/slit.cfg configs/waveguide.cfg
 
 include src/Makefile.inc
+include tests/Makefile.inc
+
+bin_SCRIPTS = moltwave-refine moltwave-sweep
+CLEANFILES += $(bin_SCRIPTS)
+moltwave-refine: scripts/refine.sh
+	$(AM_V_GEN)cp $(srcdir)/scripts/refine.sh $@ && chmod 755 $@
+moltwave-sweep: scripts/sweep.sh
+	$(AM_V_GEN)cp $(srcdir)/scripts/sweep.sh $@ && chmod 755 $@
+
+completiondir = $(datadir)/bash-completion/completions
+install-data-local:
+	$(MKDIR_P) "$(DESTDIR)$(completiondir)"
+	$(INSTALL_DATA) $(srcdir)/scripts/moltwave.bash "$(DESTDIR)$(completiondir)/moltwave"
+uninstall-local:
+	rm -f "$(DESTDIR)$(completiondir)/moltwave"
+
+dist_man_MANS = man/moltwave.1 man/moltwave.3 man/moltwave.cfg.5
+examplesdir = $(docdir)/examples
+dist_examples_DATA = $(SCENARIOS) src/library/particles.c
+dist_doc_DATA = README.md LICENSE
+EXTRA_DIST = docs scripts $(TEST_FILES)

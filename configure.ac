@@ -22,6 +22,7 @@ AC_OPENMP
 AS_IF([test "x$ac_cv_prog_c_openmp" = xunsupported || test "x$enable_openmp" = xno],
       [MW_MISSING([A compiler with OpenMP], [gcc (or libomp-dev for clang)])])
 AC_SEARCH_LIBS([jn], [m])
+AC_SEARCH_LIBS([dlsym], [dl])
 
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig], [], [MW_MISSING([libconfig], [libconfig-dev])])
 PKG_CHECK_MODULES([MUPARSER], [muparser], [], [MW_MISSING([muparser], [libmuparser-dev])])

@@ -160,3 +160,39 @@ exact = "U";
 time = {{ end = 1; cfl = 1; }};
 output = {{ every = 0.25; }};
 """
+
+
+def obstacle(geometry):
+    """A plane wave of angular frequency 2 meets an obstacle, with h = 0.005."""
+    return f"""
+grid = {{ x = [-0.4, 0.4]; y = [-0.2, 0.2]; spacing = 0.005; }};
+geometry = ( {geometry} );
+boundary = {{ x_min = "outflow"; x_max = "outflow"; default = "neumann"; }};
+sources = ( {{ type = "soft"; x = -0.3; signal = "sin(2*t) * (1 - exp(-(t/1.5)^4))"; }} );
+time = {{ end = 4; }};
+probes = ( {{ at = [0.25, 0]; }} );
+"""
+
+
+SLIT = obstacle('{ shape = "screen"; from = [0.001, -1]; to = [0.001, -0.02]; },'
+                '{ shape = "screen"; from = [0.001, 0.02]; to = [0.001, 1]; }')
+WIRE = obstacle('{ shape = "circle"; center = [0.001, 0.002]; radius = 0.012; op = "cut"; }')
+
+CORNER_PULSE = """
+grid = { x = [0, 2]; y = [0, 2]; spacing = 0.05; };
+boundary = { default = "absorbing"; };
+sources = ( { type = "point"; at = [0.3, 0.3]; signal = "sin(2*pi*(t - 2)) * exp(-((t - 2)/0.6)^2)"; } );
+time = { end = 9; cfl = 1; };
+output = { every = 0.25; };
+"""
+
+
+def layer_error(scenario, *settings):
+    """Against a box too large to echo in time, over the peak that reaches the boundary."""
+    small = run(scenario, *settings)
+    chosen = report("check", write(scenario), *sets(settings))
+    large = run(scenario, *settings, "grid.x=[-5,7]", "grid.y=[-5,7]", "boundary={}",
+                f"scheme.beta={chosen['beta']}", f"scheme.splitting={chosen['splitting']}")
+    first = np.argmin(np.abs(large.x))
+    truth = large.u[:, first:first + len(small.y), first:first + len(small.x)]
+    return np.abs(small.u - truth).max() / np.abs(truth[:, 0]).max()

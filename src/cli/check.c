@@ -34,6 +34,7 @@ static void check(mw_invocation *call)
                     mw_snapshot_bytes(simulation) *
                             (snapshots + 0.125 + 2 * (double)problem->output.frequency_count) +
                         samples * ((double)problem->probe_count + 1) * sizeof(double));
+    mw_report_text(&report, "exact", problem->has_exact ? "yes" : "no");
     if (report.json)
         mw_report_text(&report, "inputs_hash", mw_setup_hash(scenario));
     mw_report_print(&report, call);

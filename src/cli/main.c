@@ -8,6 +8,7 @@
 #include "config.h"
 #include "scenario/decode.h"
 #include "store/files.h"
+#include "unsplit/helmholtz.h"
 
 static const mw_command *const COMMANDS[] = {
     &mw_run_command,  &mw_check_command,  &mw_example_command, &mw_info_command,
@@ -82,6 +83,7 @@ int main(int count, char **arguments)
     }
     signal(SIGXFSZ, SIG_IGN); /* a file size limit becomes an error that can be reported */
     mw_store_start();
+    mw_helmholtz_fix_rounding();
     mw_team team = mw_team_join();
     program self = {{.scope = mw_scope_new(), .team = &team}, count, arguments};
     if (!self.call.scope)

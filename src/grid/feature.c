@@ -9,9 +9,9 @@ typedef struct {
     double share;
 } feature_kind;
 
-static const feature_kind GAP = {"gap", 0.08}, OBSTACLE = {"thin obstacle", 0.35},
-                          CURVE = {"tight curve", 0.7}, TIP = {"gap at a screen's tip", 0.04},
-                          SCREEN = {"screen", 0.04};
+static const feature_kind GAP = {"gap", 0.055}, OBSTACLE = {"thin obstacle", 0.35},
+                          CURVE = {"tight curve", 0.9}, TIP = {"gap at a screen's tip", 0.08},
+                          SCREEN = {"screen", 0.09};
 
 /* Lines traced per axis, in 2D and 3D: fewer where each costs many formula evaluations. */
 static const int MOST_LINES[2][2] = {{1 << 13, 256}, {128, 32}};

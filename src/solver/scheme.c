@@ -76,9 +76,10 @@ static mw_traced corrected(mw_routine *routine, mw_traced in, mw_traced first[MW
                 reflected = plus(reflected, riders[axis]);
             if (axis == grid_of(routine)->slab_axis)
                 reflected = mw_routine_keep(routine, reflected);
+            if (first && k == 1) /* from a field that is kept in any case, if there is one */
+                first[nth_axis(routine, down, 0)] = mw_traced_sum(0.5, reflected, 0.5, in);
             const mw_traced swept = mw_routine_sweep(routine, axis, reflected, false);
-            if (first && k == 0)
-                first[axis] = swept;
+
             reflected = mw_traced_sum(2, swept, -1, reflected);
         }
         result = mw_traced_sum(1, result, -0.25, reflected);

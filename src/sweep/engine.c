@@ -8,7 +8,7 @@
 /* Below this many nodes a thread, meeting at barriers costs more than a thread saves. */
 enum { NODES_PER_THREAD = 8192 };
 /* Joints are solved in runs of columns that stay in cache between the two recursions. */
-enum { JOIN_COLUMNS = 64 };
+enum { JOIN_COLUMNS = 160 };
 
 static mw_range *range_of(const mw_engine *engine, int block, int strip)
 {

@@ -1,9 +1,10 @@
 #include "unsplit/helmholtz.h"
 
 #include <cholmod.h>
+#include <dlfcn.h>
 #include <math.h>
-
-typedef SuiteSparse_long integer;
+#include <omp.h>
+#include <string.h>
 
 typedef struct {
     mw_scope *scope;
@@ -14,20 +15,20 @@ typedef struct {
     cholmod_factor *factor;
     cholmod_dense *fed, *solution, *work[2];
     size_t count, *node; /* of the unknowns */
-    integer *unknown;    /* of each node */
+    int *unknown;        /* of each node */
     double *mass;
 } helmholtz;
 
 static void destroy(void *data)
 {
     helmholtz *self = data;
-    cholmod_l_free_triplet(&self->entries, &self->common);
-    cholmod_l_free_sparse(&self->matrix, &self->common);
-    cholmod_l_free_factor(&self->factor, &self->common);
+    cholmod_free_triplet(&self->entries, &self->common);
+    cholmod_free_sparse(&self->matrix, &self->common);
+    cholmod_free_factor(&self->factor, &self->common);
     cholmod_dense **arrays[] = {&self->fed, &self->solution, &self->work[0], &self->work[1]};
     for (size_t k = 0; k < MW_LENGTH(arrays); k++)
-        cholmod_l_free_dense(arrays[k], &self->common);
-    cholmod_l_finish(&self->common);
+        cholmod_free_dense(arrays[k], &self->common);
+    cholmod_finish(&self->common);
 }
 
 static void check(const helmholtz *self)
@@ -46,8 +47,8 @@ static void check(const helmholtz *self)
 static void add_entry(const helmholtz *self, size_t from, size_t to, double value)
 {
     cholmod_triplet *entries = self->entries;
-    ((integer *)entries->i)[entries->nnz] = self->unknown[from];
-    ((integer *)entries->j)[entries->nnz] = self->unknown[to];
+    ((int *)entries->i)[entries->nnz] = self->unknown[from];
+    ((int *)entries->j)[entries->nnz] = self->unknown[to];
     ((double *)entries->x)[entries->nnz++] = value;
 }
 
@@ -58,7 +59,7 @@ static void assemble(helmholtz *self)
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         if (!(grid->flags[at.node] & MW_UNKNOWN))
             continue;
-        const integer own = self->unknown[at.node];
+        const int own = self->unknown[at.node];
         self->mass[own] =
             mw_grid_volume(grid, at.node, at.index) * mw_lines_alpha2(self->lines, at.node);
         diagonal[own] += self->mass[own];
@@ -83,8 +84,8 @@ static void assemble(helmholtz *self)
 
 static void substitute(helmholtz *self)
 {
-    cholmod_l_solve2(CHOLMOD_A, self->factor, self->fed, NULL, &self->solution, NULL,
-                     &self->work[0], &self->work[1], &self->common);
+    cholmod_solve2(CHOLMOD_A, self->factor, self->fed, NULL, &self->solution, NULL, &self->work[0],
+                   &self->work[1], &self->common);
 }
 
 static void solve(void *data, const mw_sweep *sweep, const double *in, double *out)
@@ -113,33 +114,50 @@ mw_field_solver mw_helmholtz_new(mw_scope *scope, const mw_lines *lines)
     cholmod_common *common = &self->common;
     self->scope = scope;
     self->lines = lines;
-    self->unknown = MW_NEW(scope, integer, grid->nodes);
+    self->unknown = MW_NEW(scope, int, grid->nodes);
     self->node = MW_NEW(scope, size_t, grid->nodes);
     for (size_t node = 0; node < grid->nodes; node++) {
-        self->unknown[node] = (integer)self->count;
+        self->unknown[node] = (int)self->count;
         if (grid->flags[node] & MW_UNKNOWN)
             self->node[self->count++] = node;
     }
     self->mass = MW_NEW(scope, double, self->count);
-    cholmod_l_start(common);
+    cholmod_start(common);
     mw_defer(scope, destroy, self);
     common->print = 0;
-    self->fed = cholmod_l_zeros(self->count, 1, CHOLMOD_REAL, common);
+    common->grow0 = 0; /* the factor is never updated, so it needs no spare room */
+    common->grow2 = 0;
+    if (grid->dimension < 3) { /* METIS would take longer than it saves */
+        common->nmethods = 1;
+        common->method[0].ordering = CHOLMOD_AMD;
+    }
+    self->fed = cholmod_zeros(self->count, 1, CHOLMOD_REAL, common);
     check(self);
-    self->entries = cholmod_l_allocate_triplet(self->count, self->count,
-                                               self->count * (size_t)(grid->dimension + 1), 1,
-                                               CHOLMOD_REAL, common);
+    self->entries = cholmod_allocate_triplet(self->count, self->count,
+                                             self->count * (size_t)(grid->dimension + 1), 1,
+                                             CHOLMOD_REAL, common);
     check(self);
     assemble(self);
-    self->matrix = cholmod_l_triplet_to_sparse(self->entries, 0, common);
+    self->matrix = cholmod_triplet_to_sparse(self->entries, 0, common);
     check(self);
-    cholmod_l_free_triplet(&self->entries, common);
-    self->factor = cholmod_l_analyze(self->matrix, common);
+    cholmod_free_triplet(&self->entries, common);
+    self->factor = cholmod_analyze(self->matrix, common);
     check(self);
-    cholmod_l_factorize(self->matrix, self->factor, common);
+    /* CHOLMOD starts four threads for each small copy, however few cores there are. */
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
+    cholmod_factorize(self->matrix, self->factor, common);
+    omp_set_max_active_levels(levels);
     check(self);
-    cholmod_l_free_sparse(&self->matrix, common);
-    cholmod_l_free_work(common);
+    /* A plane's supernodes are small. For one right-hand side, plain columns solve faster. */
+    if (grid->dimension < 3 && self->factor->is_super) {
+        cholmod_change_factor(CHOLMOD_REAL, false, false, true, true, self->factor, common);
+        check(self);
+        cholmod_resymbol(self->matrix, NULL, 0, true, self->factor, common);
+        check(self);
+    }
+    cholmod_free_sparse(&self->matrix, common);
+    cholmod_free_work(common);
     substitute(self); /* takes the work space, so that no later solve can fail */
     check(self);
     return (mw_field_solver){solve, self};
@@ -152,5 +170,14 @@ double mw_helmholtz_bytes(const double nodes[MW_AXES], double filled)
     const double longest = fmax(nodes[0], fmax(nodes[1], nodes[2]));
     const double thinnest = fmin(nodes[0], fmin(nodes[1], nodes[2]));
     const double across = nodes[0] * nodes[1] * nodes[2] / longest / thinnest;
-    return count * (250 + 60 * log2(across) + 130 * (thinnest - 1) * (1 + log2(across / thinnest)));
+    return count * (270 + 66 * log2(across) + 50 * (thinnest - 1) * (1 + log2(across / thinnest)));
+}
+
+void mw_helmholtz_fix_rounding(void)
+{
+    const void *symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+    void (*set_threads)(int);
+    memcpy(&set_threads, &symbol, sizeof set_threads);
+    if (symbol)
+        set_threads(1);
 }

@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Builds the checkout in a directory of its own: build.sh DIRECTORY [CONFIGURE ARGUMENTS].
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+directory=$1
+shift
+
+if [[ -f $root/config.status ]]; then
+    echo "$0: the checkout is configured in place; run 'make distclean' there first" >&2
+    exit 2
+fi
+[[ -x $root/configure ]] || (cd "$root" && autoreconf -i >/dev/null 2>&1) || (cd "$root" && autoreconf -i)
+mkdir -p "$directory"
+cd "$directory"
+# A relative path, since Autotools cannot build from a source path with spaces in it.
+if [[ ! -f Makefile || $(cat .arguments 2>/dev/null) != "$*" ]]; then
+    "$(realpath --relative-to=. "$root")/configure" --quiet "$@"
+    printf '%s\n' "$*" >.arguments
+fi
+make --silent -j"$(nproc)"

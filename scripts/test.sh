@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds with and without MPI, and runs the tests.
+#
+#   scripts/test.sh [--sanitize] [PYTEST ARGUMENTS]
+#
+# --sanitize builds under AddressSanitizer and UBSan, and leaves out the tests marked `long`.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+"$root/scripts/install-packages.sh" build test
+
+selection=()
+if [[ ${1-} == --sanitize ]]; then
+    shift
+    export MOLTWAVE_BUILD=$root/build-sanitize MOLTWAVE_SANITIZED=1
+    export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
+    export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
+    "$root/scripts/build.sh" "$MOLTWAVE_BUILD" CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+    selection=(-m 'not long')
+else
+    export MOLTWAVE_BUILD=$root/build MOLTWAVE_MPI_BUILD=$root/build-mpi
+    "$root/scripts/build.sh" "$MOLTWAVE_BUILD" ${CI:+--enable-werror}
+    "$root/scripts/build.sh" "$MOLTWAVE_MPI_BUILD" --with-mpi ${CI:+--enable-werror}
+fi
+make --silent -C "$MOLTWAVE_BUILD" -j"$(nproc)" tests/unit/unit
+
+# Debian's Python modules belong to the system's Python, which may not be the first on PATH.
+cd "$root"
+OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1 \
+    exec /usr/bin/python3 -m pytest -c tests/pytest.ini -n "$(nproc)" "${selection[@]}" "$@"

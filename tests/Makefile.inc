@@ -1,0 +1,23 @@
+# `make check` runs the unit tests. scripts/test.sh runs those and the rest.
+
+if HAVE_CMOCKA
+check_PROGRAMS = tests/unit/unit
+TESTS = tests/unit/unit
+tests_unit_unit_SOURCES = tests/unit/main.c tests/unit/unit.h tests/unit/line_solves.c tests/unit/text.c
+tests_unit_unit_LDADD = libcore.la $(CMOCKA_LIBS)
+endif
+
+EXTRA_PROGRAMS = tests/bench/stencil
+tests_bench_stencil_SOURCES = tests/bench/stencil.c
+tests_bench_stencil_CFLAGS = $(AM_CFLAGS) -O3 -ffp-contract=fast
+tests_bench_stencil_LDADD = libcore.la
+CLEANFILES += $(EXTRA_PROGRAMS) error-time.png
+
+# PARTS may name some of: speed answers choices.
+bench: moltwave tests/bench/stencil
+	$(srcdir)/scripts/install-packages.sh test bench
+	PYTHONDONTWRITEBYTECODE=1 MOLTWAVE_BUILD=. MOLTWAVE_MPI_BUILD=$(abs_srcdir)/build-mpi \
+		/usr/bin/python3 $(srcdir)/tests/bench/bench.py $(PARTS)
+.PHONY: bench
+
+TEST_FILES = tests/harness.py

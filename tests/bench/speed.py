@@ -1,0 +1,88 @@
+"""The cost of a step. Contenders take turns, and each ratio is the median over the turns."""
+import os
+
+import numpy as np
+
+from contenders import Meep, ball, stencil_rate, timed
+
+
+def turns(count, **contenders):
+    rows = [{name: measure() for name, measure in contenders.items()} for _ in range(count)]
+    return {name: np.array([row[name] for row in rows]) for name in contenders}
+
+
+def line(measure, ratios, target, detail=""):
+    print(f"| {measure} | {np.median(ratios):.3g}{detail} | {target} |", flush=True)
+
+
+def million(rates):
+    return f"{np.median(rates) / 1e6:.0f}"
+
+
+def rate(scenario, steps, *settings, **options):
+    return lambda: timed(scenario, f"parameters.steps={steps}", *settings, **options)["rate"]
+
+
+def against_meep(nodes, steps, count, target):
+    rival = Meep((2, 2), nodes / 2)
+    got = turns(count, own=rate(ball(nodes), 2 * steps), meep=lambda: rival.rate(steps),
+                stencil=lambda: stencil_rate(nodes, 4 * steps))
+    line(f"Node updates a second over Meep's, disk in {nodes}²", got["own"] / got["meep"], target,
+         f" ({million(got['own'])} and {million(got['meep'])} million)")
+    line("The same over the explicit stencil's", got["own"] / got["stencil"], "≥ 0.4",
+         f" ({million(got['stencil'])} million)")
+
+
+def variants():
+    disk = ball(1024)
+    got = turns(5, plain=rate(disk, 200), fourth=rate(disk, 50, "scheme.order=4"),
+                threads=rate(disk, 400, threads=2), large=rate(disk, 200, "parameters.cfl=100"),
+                quiet=rate(disk, 200, "initial.u=exp(-1e4*(x*x + y*y))"),
+                neumann=rate(ball(1024, wall="neumann"), 60),
+                reference=rate(disk, 10, flags=["--kernel", "reference"]))
+    for name, measure, target in [("fourth", "An order 4 step", "≤ 5"), ("neumann", "A step with a Neumann wall", "≤ 4"),
+                                  ("large", "A step at CFL 100", "≤ 1.3"), ("quiet", "A step with a narrow pulse", "≤ 1.3"),
+                                  ("reference", "A step of the reference kernel", "≥ 3")]:
+        line(f"{measure}, in ordinary steps", got["plain"] / got[name], target)
+    line("Two threads over one", got["threads"] / got["plain"], "≥ 1.6")
+
+
+def set_up():
+    angle = np.linspace(0, 2 * np.pi, 100_000, endpoint=False)
+    np.savetxt("outline.csv", np.c_[np.cos(angle), np.sin(angle)], delimiter=",")
+    for name, settings in [("disk", []), ("polygon of 100,000 vertices", ['geometry=({shape="polygon"; file="outline.csv";})'])]:
+        runs = [timed(ball(4096), "parameters.steps=20", *settings) for _ in range(3)]
+        line(f"Set-up at 4096² in steps, {name}", [run["setup_seconds"] / run["step"] for run in runs], "≤ 100")
+    line("Bytes a node inside, at 4096²", [run["bytes"] for run in runs], "≤ 40")
+
+
+def solid():
+    rival, runs = Meep((2, 2, 2), 128), []
+
+    def own():
+        runs.append(timed(ball(256, 3), "parameters.steps=10"))
+        return runs[-1]["rate"]
+    got = turns(3, own=own, meep=lambda: rival.rate(4))
+    line("Node updates a second over Meep's, ball in 256³", got["own"] / got["meep"], "≥ 1",
+         f" ({million(got['own'])} and {million(got['meep'])} million)")
+    line("Bytes a node inside that ball", runs[0]["bytes"], "≤ 64",
+         f" ({runs[0]['peak_memory_bytes'] / 256**3:.0f} a node of the box)")
+
+
+def ranks():
+    if not os.path.exists(os.environ.get("MOLTWAVE_MPI_BUILD", "") + "/moltwave"):
+        print("| MPI | not measured: there is no MPI build | |")
+        return
+    pairs = [[timed(ball(2048), "parameters.steps=100", ranks=count) for count in (1, 2)] for _ in range(5)]
+    line("Two MPI ranks over one, 2048²", [two["rate"] / one["rate"] for one, two in pairs], "≥ 1.5")
+    line("Memory of each over that of one", [two["bytes"] / one["bytes"] for one, two in pairs], "≤ 0.6")
+
+
+def main():
+    print("| Measure | Measured | Goal |\n|---|---|---|")
+    against_meep(1024, 100, 7, "≥ 2")
+    against_meep(4096, 10, 3, "≥ 1.5")
+    variants()
+    set_up()
+    solid()
+    ranks()
