@@ -7,11 +7,11 @@ for purpose in "$@"; do
     case $purpose in
     build)
         packages+=(gcc libc6-dev make autoconf automake libtool pkg-config libconfig-dev libhdf5-dev
-            libmuparser-dev libsuitesparse-dev libharminv-dev libgd-dev)
+            libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libgd-dev)
         ;;
     test)
         packages+=(libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray
-            python3-netcdf4 python3-scipy python3-pil netcdf-bin libopenmpi-dev openmpi-bin)
+            python3-netcdf4 python3-scipy python3-pil netcdf-bin locales libopenmpi-dev openmpi-bin)
         ;;
     lint) packages+=(git clang clang-format clang-tidy libclang-rt-dev libomp-dev shellcheck mandoc flake8) ;;
     bench) packages+=(python3-meep python3-matplotlib) ;;

@@ -9,6 +9,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("MOLTWAVE_BUILD", ROOT / "build")).resolve()
+MPI_BUILD = Path(os.environ.get("MOLTWAVE_MPI_BUILD", ROOT / "build-mpi")).resolve()
 PROGRAM = str(BUILD / "moltwave")
 CONFIGS = ROOT / "configs"
 
@@ -18,6 +19,13 @@ def moltwave(*arguments, status=0, launcher=(), program=PROGRAM, **options):
                           text=True, errors="replace", timeout=600, **options)
     assert done.returncode == status, done.stderr
     return done
+
+
+def on_ranks(count):
+    """The options of moltwave() that start the MPI build."""
+    return {"launcher": ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1",
+                         "--mca", "btl", "self,vader", "--mca", "odls_base_sigkill_timeout", "0", "-n", str(count)],
+            "program": str(MPI_BUILD / "moltwave")}
 
 
 def report(*arguments, **options):
@@ -196,3 +204,57 @@ def layer_error(scenario, *settings):
     first = np.argmin(np.abs(large.x))
     truth = large.u[:, first:first + len(small.y), first:first + len(small.x)]
     return np.abs(small.u - truth).max() / np.abs(truth[:, 0]).max()
+
+
+def busy(dimension):
+    """Holes, a source of each kind, probes and a transform, on a grid that fills no tile evenly."""
+    def at(*point):
+        return list(point[:dimension])
+    ball = {1: 'shape = "interval"; min = 0.4; max = 0.55;', 2: 'shape = "circle";', 3: 'shape = "sphere";'}[dimension]
+    holes = [f'{{ {ball} op = "cut"; ' + (f"center = {at(*centre)}; radius = {radius}; }}" if dimension > 1 else "}")
+             for centre, radius in (((0.5, 0.1, 0.05), 0.3), ((-0.4, -0.45, -0.5), 0.22))]
+    return f"""
+parameters = {{ r2 = "{" + ".join(f"({x} + 0.2)^2" for x in "xyz"[:dimension])}"; }};
+grid = {{ {" ".join(f"{x} = [-1, 1];" for x in "xyz"[:dimension])}
+         cells = {[21, 18, 35] if dimension == 3 else at(45, 51)}; }};
+geometry = ( {", ".join(holes)} );
+initial = {{ u = "exp(-12*r2)"; ut = "x*exp(-12*r2)"; }};
+sources = ( {{ type = "point"; at = {at(-0.61, -0.06, -0.08)}; signal = "sin(5*t)"; }},
+            {{ type = "soft"; {"xyz"[dimension - 1]} = -0.07; signal = "t^2*cos(4*t)"; }},
+            {{ type = "volume"; value = "cos(2*x - t)"; }} );
+probes = ( {{ at = {at(0.03, -0.08, -0.1)}; }}, {{ at = {at(-0.97, 0.99, 0.98)}; }} );
+time = {{ end = 1.2; }};
+output = {{ every = 0.3; frequencies = [0.1]; }};
+"""
+
+
+MIXED = ('boundary={ x_min = { type = "neumann"; value = "t*t"; }; x_max = { value = "sin(t)^2"; };'
+         'default = "periodic"; }')
+OUTFLOW = "boundary.default=outflow"
+LAYERS = 'boundary.default={ type = "absorbing"; thickness = 1; }'
+SPEED = "medium.speed=1 + 0.3*sin(3*x + y) - 0.3*(y > x/3 - 0.1)"
+GRADED = 'grid.refine=({ axis = "y"; from = -0.1; to = 0.1; spacing = 0.02; })'
+FOURTH = "scheme.order=4"
+
+# Between them, every scheme and every kind of wall: a scenario and its settings.
+VARIED = {
+    "1D": (busy(1), OUTFLOW),
+    "1D, order 4": (busy(1), "boundary.default=periodic", FOURTH),
+    "plain": (busy(2),),
+    "mixed faces": (busy(2), MIXED),
+    "outflow": (busy(2), OUTFLOW),
+    "averaged": (busy(2), "scheme.splitting=averaged", "boundary.default=periodic"),
+    "dissipation": (busy(2), "scheme.dissipation=0.1", "boundary.default=neumann"),
+    "diffusive": (busy(2), "scheme.method=diffusive", OUTFLOW),
+    "order 4": (busy(2), FOURTH, MIXED, 'geometry[0].wall.value=t^3*x'),
+    "absorbing": (busy(2), LAYERS),
+    "absorbing, order 4, speed": (busy(2), LAYERS, FOURTH, SPEED),
+    "graded": (busy(2), GRADED, SPEED, "scheme.splitting=corrected"),
+    "3D": (busy(3), MIXED),
+    "3D, outflow": (busy(3), OUTFLOW),
+    "3D, order 4": (busy(3), FOURTH, SPEED, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
+    "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW),
+    "serial published": (busy(2), "scheme.quadrature=published", OUTFLOW),
+    "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),
+    "serial unsplit, order 4": (busy(2), "scheme.splitting=none", FOURTH, LAYERS),
+}

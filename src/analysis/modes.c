@@ -50,9 +50,10 @@ static void search_band(inversion *work, double lowest, double highest)
 {
     const double resolution = 1 / (0.55 * work->dt * work->count), nyquist = 0.5 / work->dt;
     double done = fmin(highest, WHOLE_BASIS * resolution / 2.4);
+    /* Waves beyond the band would bias those in it, so a narrow one is widened to take them in. */
+    const double reach = fmin(nyquist, fmax(1.2 * done, PART_BASIS * resolution / 2));
     if (lowest < done)
-        invert(work, -fmin(1.2 * done, nyquist), fmin(1.2 * done, nyquist),
-               fmax(lowest, 0.05 * resolution), done);
+        invert(work, -reach, reach, fmax(lowest, 0.05 * resolution), done);
     for (done = fmax(done, lowest); done < highest;) {
         const double next = fmin(highest, done + PART_BASIS * resolution / 2),
                      margin = PART_BASIS * resolution / 4;

@@ -182,14 +182,21 @@ static int arc_to_keep(cutting *work, const cell *c, const double node[MW_AXES],
 static void add_proxy(mw_grid *grid, const cell *c, size_t node, double width)
 {
     mw_proxy *proxy = MW_APPEND(grid->scope, grid->proxies, grid->proxy_count);
-    double start[MW_AXES], normal[MW_AXES];
+    double least = INFINITY;
     proxy->node = node;
-    mw_grid_point(grid, c->index, start);
-    memcpy(proxy->point, start, sizeof start);
-    mw_shape_project(&grid->problem->region.shapes[c->neumann.shape], c->neumann.piece, width,
-                     proxy->point, normal);
-    for (int a = 0; a < 2; a++)
-        proxy->point[a] += 1e-6 * (proxy->point[a] - start[a]);
+    /* The first cell of a periodic axis may have met its wall at the far face. */
+    for (int image = 0; image < 4; image++) {
+        double start[MW_AXES], foot[MW_AXES], normal[MW_AXES];
+        mw_grid_point(grid, c->index, start);
+        for (int a = 0; a < 2; a++)
+            start[a] += image >> a & 1 && c->index[a] == 0 ? period(&grid->axis[a]) : 0;
+        memcpy(foot, start, sizeof start);
+        mw_shape_project(&grid->problem->region.shapes[c->neumann.shape], c->neumann.piece, width, foot, normal);
+        const double distance = hypot(foot[0] - start[0], foot[1] - start[1]);
+        for (int a = 0; a < 2 && distance < least; a++)
+            proxy->point[a] = foot[a] + 1e-6 * (foot[a] - start[a]);
+        least = fmin(least, distance);
+    }
     grid->flags[node] |= MW_UNKNOWN;
 }
 

@@ -4,18 +4,18 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "grid/feature.h"
+
 #include "solver/sources.h"
 
 /* With fewer nodes a wavelength, or steps a period, than these, the phase errs by about 2%. */
 static const double LEAST_NODES[] = {[2] = 9, [4] = 6}, LEAST_STEPS[] = {[2] = 14, [4] = 9};
 enum { SIGNAL_SAMPLES = 4096 };
 
-static void check_features(mw_grid *grid, const mw_plan *plan)
+static void check_features(const mw_grid *grid, const mw_plan *plan)
 {
     if (plan->scheme.splitting == MW_UNSPLIT)
         return;
-    const mw_feature feature = mw_smallest_feature(grid);
+    const mw_feature feature = plan->feature;
     const double speed = mw_field_at(&grid->problem->speed, feature.point, 0);
     const double reach =
         plan->dt * (speed > 0 && speed < grid->greatest_speed ? speed : grid->greatest_speed);
@@ -61,7 +61,8 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
     } losses[] = {
         {plan->has_outflow, "outflow faces", "absorbing faces keep the order"},
         {grid->has_neumann_walls, "embedded Neumann walls", "the order in time is kept"},
-        {plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
+        {plan->coarse_feature, "a feature of the geometry that spans few cells", "the order in time is kept"},
+{plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
         {plan->medium.jumps, "a jump in medium.speed", "the order in time is kept"},
         {problem->speed.in_space && mw_problem_has_face(problem, MW_NEUMANN),
          "a varying speed, if it has a slope across a Neumann face", "the order in time is kept"},
@@ -80,7 +81,7 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
 static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
                         double wavelength, double period, double gap)
 {
-    const double nodes = LEAST_NODES[plan->scheme.order], steps = LEAST_STEPS[plan->scheme.order];
+    const double nodes = LEAST_NODES[plan->lifted_ratio > 0 ? 4 : 2], steps = LEAST_STEPS[plan->scheme.order];
     if (wavelength / gap < nodes)
         mw_warn(grid->scope, field->where,
                 "%s makes waves about %.2g long, which have only %.2g nodes a wavelength; use a "

@@ -6,6 +6,8 @@
 
 static const double AVERAGED_RANGE[MW_AXES] = {1, 9.0 / 8, 5.0 / 4};
 
+enum { FEATURE_CELLS = 12 };
+
 /* Line solves along different axes commute on a box with one speed. */
 static bool commutes(const mw_grid *grid)
 {
@@ -146,7 +148,9 @@ static void choose_step(mw_plan *plan, const mw_grid *grid, double dt)
                   "earlier time.end",
                   steps, MW_MAX_STEPS);
     plan->steps = (long)steps;
-    plan->dt = dt > 0 ? dt : problem->end / steps;
+    /* A step that already lands on the end keeps its bits, so runs to different ends agree. */
+    const bool lands = fabs(ldexp(steps * wanted, -refinement) - problem->end) < 1e-15 * problem->end;
+    plan->dt = dt > 0 || lands ? ldexp(wanted, -refinement) : problem->end / steps;
     if (!isnormal(plan->dt * plan->dt * 1e-30) || !isnormal(plan->dt * plan->dt * 1e30))
         mw_refuse(grid->scope, problem->time_where,
                   "a step of %.3g is beyond the range of the arithmetic; choose other units",
@@ -208,8 +212,9 @@ static void choose_weights(mw_plan *plan, const mw_grid *grid)
                   1 / (range * range));
     double limit = sqrt((2 + 2 * sqrt(1 - scheme->dissipation * range * range)) / range);
     if (scheme->order == 4) {
-        /* Cut cells and outflow faces are second order in space whatever the interior does. */
-        if (!grid->aperture[0] && !plan->has_outflow)
+        /* Cut cells and outflow faces are second order in space whatever the interior does. The
+         * lift is split, so beside a small feature it would undo what the unsplit solve gains. */
+        if (!grid->aperture[0] && !plan->has_outflow && !plan->coarse_feature)
             plan->lifted_ratio = plan->has_layers
                                      ? fmin(plan->greatest_ratio, fmax(4, 4 / plan->cfl))
                                      : fmax(4, 4 / plan->cfl);
@@ -267,6 +272,10 @@ mw_plan mw_plan_new(mw_grid *grid, bool reference, double dt)
     }
     plan.medium = mw_medium_sample(grid);
     choose_step(&plan, grid, dt);
+    const bool unsplit = plan.scheme.splitting == MW_UNSPLIT;
+    if (!unsplit || (plan.scheme.order == 4 && !plan.graded && !grid->has_neumann_walls))
+        plan.feature = mw_smallest_feature(grid);
+    plan.coarse_feature = unsplit && plan.feature.kind && plan.feature.size < FEATURE_CELLS * grid->axis[0].least_gap;
     choose_weights(&plan, grid);
     return plan;
 }

@@ -2,6 +2,7 @@
 #ifndef MW_SOLVER_PLAN_H
 #define MW_SOLVER_PLAN_H
 
+#include "grid/feature.h"
 #include "grid/ghost.h"
 #include "grid/medium.h"
 
@@ -10,9 +11,11 @@ typedef struct {
     double dt, cfl;
     long steps;
     mw_medium medium;
+    mw_feature feature; /* the smallest, where the scheme depends on it */
     mw_ghosts ghosts[MW_AXES];
     bool has_ghosts, has_outflow, has_layers, has_wall_data, graded;
     bool reference;
+    bool coarse_feature; /* an unsplit order 4 run has a feature of a few cells */
     /* Order 4 lifts the interior's accuracy with s = (αh)²/12, for h/(c Δt) up to this; or 0. */
     double lifted_ratio;
     double greatest_ratio; /* of h/(c Δt) in the box */

@@ -1,0 +1,60 @@
+"""The bundled scenarios run without a warning, and show what their comments say."""
+import numpy as np
+import pytest
+from scipy.special import hankel1, jn_zeros, jv
+
+from harness import CONFIGS, moltwave, report, run, warnings
+
+NAMES = sorted(path.stem for path in CONFIGS.glob("*.cfg"))
+
+
+def test_all_are_listed():
+    assert sorted(set(report("example")) - {"warnings"}) == NAMES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_is_bundled_and_clean(name):
+    text = moltwave("example", name).stdout
+    assert text == (CONFIGS / f"{name}.cfg").read_text()
+    assert warnings(text) == ""
+
+
+@pytest.mark.parametrize("name", ["cavity", "grating", "point_sources", "waveguide", "reference", "slit"])
+def test_the_effective_scenario_repeats_the_run(name):
+    first = run(CONFIGS / f"{name}.cfg", "time.end=0.25", "output={}")
+    assert np.nanmax(np.abs(first.u)) > 0
+    np.testing.assert_array_equal(run(first.effective_scenario).u, first.u)
+
+
+@pytest.mark.long
+def test_scattering_matches_the_bessel_series():
+    result = run(CONFIGS / "scattering.cfg")
+    x, y = (axis[result.mask == 1] for axis in np.meshgrid(result.x, result.y))
+    r, angle, k = np.hypot(x, y), np.arctan2(y, x), 2 * np.pi
+    series = -sum((2 - (n == 0)) * 1j**n * jv(n, k / 2) / hankel1(n, k / 2) * hankel1(n, k * r) * np.cos(n * angle)
+                  for n in range(16))
+    found = (result["transform/real"][0] + 1j * result["transform/imag"][0])[result.mask == 1]
+    assert np.linalg.norm(found - series) < 0.02 * np.linalg.norm(series)
+
+
+@pytest.mark.long
+def test_pillbox_rings_at_its_exact_frequency():
+    run(CONFIGS / "pillbox.cfg")
+    lowest = report("modes", "case.h5", "--fmax", 0.9)["modes"][0]["frequency"]
+    assert lowest == pytest.approx(np.hypot(jn_zeros(0, 1)[0], np.pi) / (2 * np.pi), rel=5e-4)
+
+
+@pytest.mark.long
+def test_lens_focuses_near_its_far_rim():
+    result = run(CONFIGS / "lens.cfg")
+    strength = np.hypot(result["transform/real"][0], result["transform/imag"][0])
+    row, column = np.unravel_index(strength.argmax(), strength.shape)
+    assert np.hypot(result.x[column] - 1, result.y[row]) < 0.15 and strength.max() > 3
+
+
+@pytest.mark.long
+def test_resonator_rings_near_the_lumped_frequency():
+    run(CONFIGS / "helmholtz.cfg")
+    mode = max(report("modes", "case.h5", "--fmax", 0.3)["modes"], key=lambda mode: mode["amplitude"])
+    bare = np.sqrt(0.02 / (np.pi * 0.3**2 * 0.2)) / (2 * np.pi)  # the air at the neck's ends lowers it
+    assert 0.85 * bare < mode["frequency"] < bare and mode["decay"] > 0

@@ -1,0 +1,33 @@
+"""Every kernel gives the reference's answer, and every thread count the same bits."""
+import numpy as np
+import pytest
+
+from harness import DIRICHLET_DISK, VARIED, moltwave, run, write
+
+
+def vector_kernels():
+    listed = moltwave("check", write(DIRICHLET_DISK), "--kernel", "?", status=2).stderr
+    return [name for name in ("avx512", "avx2", "portable") if name in listed]
+
+
+@pytest.mark.parametrize("case", [name for name in VARIED if "published" not in name])
+def test_kernels_agree_to_rounding(case):
+    plain = run(*VARIED[case], flags=["--kernel", "reference"])
+    assert "portable" in vector_kernels()
+    for kernel in vector_kernels():
+        fast = run(*VARIED[case], flags=["--kernel", kernel])
+        assert fast.kernel in (kernel, "cholmod")
+        np.testing.assert_allclose(fast.u, plain.u, rtol=0, atol=1e-12 * np.nanmax(np.abs(plain.u)))
+
+
+@pytest.mark.parametrize("case", VARIED)
+def test_threads_change_no_bit(case):
+    refine = 1 if "3D" in case else 2
+    one, *others = (run(*VARIED[case], "time.end=0.1", refine=refine, flags=["--threads", n]) for n in (1, 2, 3))
+    for other in others:
+        for name in ("u", "energy", "probes/u", "transform/real"):
+            np.testing.assert_array_equal(other[name], one[name])
+
+
+def test_the_best_kernel_is_the_default():
+    assert run(DIRICHLET_DISK).kernel == vector_kernels()[0]

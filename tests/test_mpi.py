@@ -1,0 +1,49 @@
+"""Ranks give the serial answer, and fail together."""
+import os
+
+import numpy as np
+import pytest
+
+from harness import VARIED, busy, moltwave, on_ranks, run, sets, write
+
+pytestmark = pytest.mark.long
+
+
+def assert_agree(result, serial):
+    assert result.keys() == serial.keys() and result.active_nodes == serial.active_nodes
+    for name in ("u", "mask", "t", "energy", "probes/u", "transform/real"):
+        np.testing.assert_allclose(result[name], serial[name], rtol=0, atol=1e-11 * np.nanmax(np.abs(serial[name])),
+                                   err_msg=name)
+
+
+@pytest.mark.parametrize("cfl", [2, 50])
+def test_one_to_four_ranks_agree(cfl):
+    case = busy(2), f"time.cfl={cfl}", "time.end=20", "output.every=5"
+    serial = run(*case)
+    for ranks in (1, 2, 3, 4):
+        assert_agree(run(*case, **on_ranks(ranks)), serial)
+
+
+@pytest.mark.parametrize("case", [name for name in VARIED if not name.startswith(("1D", "serial"))])
+def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
+    settings = *VARIED[case], "time.step=0.05"
+    run(*settings, "time.end=0.6", **on_ranks(3))
+    assert_agree(run(*settings, flags=["--resume"], **on_ranks(2)), run(*settings, out="serial.h5"))
+
+
+@pytest.mark.parametrize("settings, status, cause", [
+    (VARIED["serial ghosts"][1:], 2, "an embedded Neumann wall does not work with MPI"),
+    (["scheme.splitting=none"], 2, "the unsplit solve"),
+    (["scheme.quadrature=published"], 2, '"published" does not work with MPI'),
+    (["time.clf=1"], 2, "unknown key"),
+    (["initial.u=sqrt(0.9 - y)"], 2, "gives NaN"),
+    (["probes[0].at=[0.5, 0.1]"], 2, "outside the domain"),
+    (["boundary.y_max.value=sqrt(0.5 - t)"], 1, "gives NaN"),
+    (["output.file=absent/out.h5"], 1, "cannot write")])
+def test_an_error_on_any_rank_ends_all_with_one_message(settings, status, cause):
+    assert moltwave("run", write(busy(2)), *sets(settings), status=status, **on_ranks(3)).stderr.count(cause) == 1
+
+
+def test_a_serial_build_under_mpirun_says_so():
+    done = moltwave("run", write(busy(2)), status=2, launcher=on_ranks(2)["launcher"])
+    assert "built without MPI" in done.stderr and not os.path.exists("case.h5")
