@@ -31,4 +31,4 @@ dist_man_MANS = man/moltwave.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
 dist_doc_DATA = README.md LICENSE
-EXTRA_DIST = docs scripts $(TEST_FILES)
+EXTRA_DIST = docs scripts

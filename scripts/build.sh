@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the checkout in a directory of its own: build.sh DIRECTORY [CONFIGURE ARGUMENTS].
+# Builds the checkout in a directory of its own: [TARGET=...] build.sh DIRECTORY [CONFIGURE ARGUMENTS].
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -18,4 +18,4 @@ if [[ ! -f Makefile || $(cat .arguments 2>/dev/null) != "$*" ]]; then
     "$(realpath --relative-to=. "$root")/configure" --quiet "$@"
     printf '%s\n' "$*" >.arguments
 fi
-make --silent -j"$(nproc)"
+make --silent -j"$(nproc)" V=0 AM_V_CC=@ AM_V_CCLD=@ AM_V_GEN=@ "${TARGET:-all}"

@@ -24,8 +24,7 @@ study() {
 
 echo "1. Double circle cavity, against a run of 4800 cells a side"
 coarse=(--set grid.cells=150 --set 'output.times=[]' --set output.checkpoint_every=0)
-[[ -f reference.h5 ]] && "$MOLTWAVE" info reference.h5 | grep -q complete ||
-    "$MOLTWAVE" run "$configs/cavity.cfg" "${coarse[@]}" --refine 5 -o reference.h5 --quiet
+"$MOLTWAVE" run "$configs/cavity.cfg" "${coarse[@]}" --refine 5 -o reference.h5 --quiet
 study cavity "${coarse[@]}" --reference reference.h5
 
 echo "2. Bessel mode on the full and the quarter circle"

@@ -12,7 +12,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 selection=()
 if [[ ${1-} == --sanitize ]]; then
     shift
-    export MOLTWAVE_BUILD=$root/build-sanitize MOLTWAVE_SANITIZED=1
+    export MOLTWAVE_BUILD=$root/build-sanitize 
     export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
     export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
     "$root/scripts/build.sh" "$MOLTWAVE_BUILD" CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'

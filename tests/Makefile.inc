@@ -7,7 +7,10 @@ tests_unit_unit_SOURCES = tests/unit/main.c tests/unit/unit.h tests/unit/line_so
 tests_unit_unit_LDADD = libcore.la $(CMOCKA_LIBS)
 endif
 
-EXTRA_PROGRAMS = tests/bench/stencil
+EXTRA_PROGRAMS = tests/bench/stencil tests/fuzz/readers
+tests_fuzz_readers_SOURCES = tests/fuzz/readers.c
+tests_fuzz_readers_LDFLAGS = -Wc,-fsanitize=fuzzer
+tests_fuzz_readers_LDADD = libcore.la
 tests_bench_stencil_SOURCES = tests/bench/stencil.c
 tests_bench_stencil_CFLAGS = $(AM_CFLAGS) -O3 -ffp-contract=fast
 tests_bench_stencil_LDADD = libcore.la
@@ -16,8 +19,10 @@ CLEANFILES += $(EXTRA_PROGRAMS) error-time.png
 # PARTS may name some of: speed answers choices.
 bench: moltwave tests/bench/stencil
 	$(srcdir)/scripts/install-packages.sh test bench
-	PYTHONDONTWRITEBYTECODE=1 MOLTWAVE_BUILD=. MOLTWAVE_MPI_BUILD=$(abs_srcdir)/build-mpi \
+	PYTHONDONTWRITEBYTECODE=1 MOLTWAVE_BUILD=.  \
 		/usr/bin/python3 $(srcdir)/tests/bench/bench.py $(PARTS)
 .PHONY: bench
 
-TEST_FILES = tests/harness.py
+dist-hook:
+	cd $(srcdir) && cp -R --parents tests/*.py tests/*.c tests/pytest.ini tests/leaks.supp tests/bench/*.py \
+		"$(abs_builddir)/$(distdir)"

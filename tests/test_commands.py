@@ -104,6 +104,7 @@ def test_sweep_reports_failed_runs():
 
 def test_listed_commands_run_anywhere():
     arguments = [write(DIRICHLET_DISK, "it's.cfg"), "title=$(touch oops),b"]
-    listed = moltwave(*arguments, "--commands", program=ROOT / "scripts/sweep.sh", env=dict(os.environ, MOLTWAVE=PROGRAM))
+    listed = moltwave(*arguments, "--commands", program=ROOT / "scripts/sweep.sh",
+                      env=dict(os.environ, MOLTWAVE=PROGRAM))
     subprocess.run(["sh", "-e"], input=listed.stdout, text=True, check=True)
     assert study("sweep", *arguments)[1].count("skipping") == 2 and not os.path.exists("oops")

@@ -28,9 +28,15 @@ def test_forms_give_the_same_result(use):
         np.testing.assert_array_equal(result_with(form, use), expected)
 
 
-def test_a_header_orders_the_columns():
-    np.testing.assert_array_equal(result_with("Weight,Y,X\n2,1.5,0.3\n", "points"),
-                                  2 * result_with("0.3,1.5\n", "points"))
+@pytest.mark.parametrize("table", ["Weight,Y,X\n2,1.5,0.3\n", "x,charge,y\n0.3,2,1.5\n",
+                                   "name,x,y,weight,note\nthe first,0.3,1.5,2,\n"])
+def test_a_header_picks_the_columns(table):
+    np.testing.assert_array_equal(result_with(table, "points"), 2 * result_with("0.3,1.5\n", "points"))
+
+
+def test_a_skipped_line_that_could_be_data_is_warned_of():
+    write("near 0.3\n" + ROWS, "in.csv")
+    assert "in.csv:1: warning: this line is skipped" in run(BOX, *USES["polygon"]).warnings
 
 
 @pytest.mark.parametrize("table, use, cause", [
@@ -40,6 +46,11 @@ def test_a_header_orders_the_columns():
     (ROWS + "0.9,oops\n", "polygon", "in.csv:4: 'oops' is not a finite number"),
     (ROWS + "0.2,1\n", "signal", "in.csv:4: time 0.2 does not come after"),
     (ROWS + "5,1\n", "points", "in.csv:4: the source at (5, 1) is outside"),
+    ("0,5;1\n1;1.500\n", "signal", "in.csv:2: a point here, among decimal commas"),
+    (ROWS + "#DIV/0!,1\n", "polygon", "in.csv:4: '#DIV/0!' is not a finite number"),
+    (ROWS + "0.9,50%\n", "polygon", "in.csv:4: '50%' is not a finite number"),
+    ("x,y\nnear,0.3\n" + ROWS, "polygon", "in.csv:2: 'near' is not a finite number"),
+    ("x,y,weight\n0.5,0.5,\n", "points", "in.csv:2: expected 3 numbers"),
     ("x,y\n", "points", "no rows")])
 def test_slips_are_named_with_their_line(table, use, cause):
     write(table, "in.csv")

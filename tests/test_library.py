@@ -63,7 +63,8 @@ def test_samples_and_gradients_are_exact_for_cubics():
                             'initial = { u = "x^3*y - y^2"; };')
     x, y = np.random.default_rng(0).uniform(0, 1, (2, 1000))
     values, gradients = simulation.sample(np.c_[x, y])
-    np.testing.assert_allclose(np.c_[values, gradients], np.c_[x**3 * y - y**2, 3 * x * x * y, x**3 - 2 * y], atol=1e-10)
+    exact = np.c_[x**3 * y - y**2, 3 * x * x * y, x**3 - 2 * y]
+    np.testing.assert_allclose(np.c_[values, gradients], exact, atol=1e-10)
 
 
 def test_errors_are_returned_and_nothing_is_printed(capfd):

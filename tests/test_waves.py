@@ -18,7 +18,8 @@ def test_outflow_at_normal_incidence(settings):
     left = [np.abs(run(CONFIGS / "pulse_1d.cfg", *settings, refine=k).u[-1]).max() for k in (1, 2)]
     assert orders(left)[0] >= 1.9 and left[-1] < 1e-3
     flat = "grid={ x = [-1, 1]; y = [0, 0.02]; cells = [400, 4]; }", "probes=()"
-    assert order(CONFIGS / "pulse_1d.cfg", *flat, "boundary.y_min=periodic", "boundary.y_max=periodic", *settings) >= 1.9
+    sides = "boundary.y_min=periodic", "boundary.y_max=periodic"
+    assert order(CONFIGS / "pulse_1d.cfg", *flat, *sides, *settings) >= 1.9
 
 
 @pytest.mark.parametrize("setting", ["scheme.quadrature=symmetric", "scheme.quadrature=published",

@@ -17,6 +17,9 @@
 #define MW_APPEND(scope, array, count)                                                             \
     ((array) = mw_grow(scope, array, count, sizeof *(array)), &(array)[(count)++])
 
+/* A growing array may start as NULL, or as this where pointers will walk it. */
+#define MW_EMPTY(scope, type) ((type *)mw_grow(scope, NULL, 0, sizeof(type)))
+
 typedef struct mw_scope mw_scope;
 
 /* The values are the program's exit statuses. */

@@ -191,7 +191,8 @@ static void add_proxy(mw_grid *grid, const cell *c, size_t node, double width)
         for (int a = 0; a < 2; a++)
             start[a] += image >> a & 1 && c->index[a] == 0 ? period(&grid->axis[a]) : 0;
         memcpy(foot, start, sizeof start);
-        mw_shape_project(&grid->problem->region.shapes[c->neumann.shape], c->neumann.piece, width, foot, normal);
+        mw_shape_project(&grid->problem->region.shapes[c->neumann.shape], c->neumann.piece, width,
+                         foot, normal);
         const double distance = hypot(foot[0] - start[0], foot[1] - start[1]);
         for (int a = 0; a < 2 && distance < least; a++)
             proxy->point[a] = foot[a] + 1e-6 * (foot[a] - start[a]);

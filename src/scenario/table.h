@@ -14,7 +14,7 @@ typedef struct {
 } mw_numbers;
 
 /* Reads decoded text with the columns in NULL-ended `names`, of which the last `optional` may be
- * absent. A header that gives those names in another order is followed. */
+ * absent. A header that gives those names picks the columns. */
 mw_numbers mw_table_parse(mw_scope *scope, const char *text, const char *file,
                           const char *const *names, int optional);
 

@@ -61,8 +61,9 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
     } losses[] = {
         {plan->has_outflow, "outflow faces", "absorbing faces keep the order"},
         {grid->has_neumann_walls, "embedded Neumann walls", "the order in time is kept"},
-        {plan->coarse_feature, "a feature of the geometry that spans few cells", "the order in time is kept"},
-{plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
+        {plan->coarse_feature, "a feature of the geometry that spans few cells",
+         "the order in time is kept"},
+        {plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
         {plan->medium.jumps, "a jump in medium.speed", "the order in time is kept"},
         {problem->speed.in_space && mw_problem_has_face(problem, MW_NEUMANN),
          "a varying speed, if it has a slope across a Neumann face", "the order in time is kept"},
@@ -81,7 +82,8 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
 static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
                         double wavelength, double period, double gap)
 {
-    const double nodes = LEAST_NODES[plan->lifted_ratio > 0 ? 4 : 2], steps = LEAST_STEPS[plan->scheme.order];
+    const double nodes = LEAST_NODES[plan->lifted_ratio > 0 ? 4 : 2],
+                 steps = LEAST_STEPS[plan->scheme.order];
     if (wavelength / gap < nodes)
         mw_warn(grid->scope, field->where,
                 "%s makes waves about %.2g long, which have only %.2g nodes a wavelength; use a "

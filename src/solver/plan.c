@@ -149,7 +149,8 @@ static void choose_step(mw_plan *plan, const mw_grid *grid, double dt)
                   steps, MW_MAX_STEPS);
     plan->steps = (long)steps;
     /* A step that already lands on the end keeps its bits, so runs to different ends agree. */
-    const bool lands = fabs(ldexp(steps * wanted, -refinement) - problem->end) < 1e-15 * problem->end;
+    const bool lands =
+        fabs(ldexp(steps * wanted, -refinement) - problem->end) < 1e-15 * problem->end;
     plan->dt = dt > 0 || lands ? ldexp(wanted, -refinement) : problem->end / steps;
     if (!isnormal(plan->dt * plan->dt * 1e-30) || !isnormal(plan->dt * plan->dt * 1e30))
         mw_refuse(grid->scope, problem->time_where,
@@ -275,7 +276,8 @@ mw_plan mw_plan_new(mw_grid *grid, bool reference, double dt)
     const bool unsplit = plan.scheme.splitting == MW_UNSPLIT;
     if (!unsplit || (plan.scheme.order == 4 && !plan.graded && !grid->has_neumann_walls))
         plan.feature = mw_smallest_feature(grid);
-    plan.coarse_feature = unsplit && plan.feature.kind && plan.feature.size < FEATURE_CELLS * grid->axis[0].least_gap;
+    plan.coarse_feature =
+        unsplit && plan.feature.kind && plan.feature.size < FEATURE_CELLS * grid->axis[0].least_gap;
     choose_weights(&plan, grid);
     return plan;
 }

@@ -81,7 +81,8 @@ static mw_site *new_site(mw_routine *routine, int axis)
     const mw_sweeper *sweeper = routine->sweeper;
     const mw_grid *grid = sweeper->lines->grid;
     mw_site *site = MW_NEW(routine->scope, mw_site, 1);
-    *site = (mw_site){.sweeper = sweeper, .axis = axis};
+    *site = (mw_site){
+        .sweeper = sweeper, .axis = axis, .outflow = MW_EMPTY(routine->scope, outflow_end)};
     for (int a = 0; a < MW_AXES; a++) {
         if (!covers(site, a))
             continue;

@@ -24,7 +24,8 @@ mw_walls *mw_walls_new(mw_scope *scope, const mw_lines *lines, const mw_plan *pl
 {
     const mw_grid *grid = lines->grid;
     mw_walls *walls = MW_NEW(scope, mw_walls, 1);
-    *walls = (mw_walls){.lines = lines, .plan = plan, .step = -2};
+    *walls =
+        (mw_walls){.lines = lines, .plan = plan, .points = MW_EMPTY(scope, wall_point), .step = -2};
     for (int a = 0; a < grid->dimension; a++) {
         for (size_t e = 0; e < grid->ends[a].count; e++) {
             const mw_end *end = &grid->ends[a].items[e];

@@ -13,7 +13,8 @@ K = 5.520078110286311
 
 def own_mode(cells, order, cfl, omega, domain, shape):
     times, values, run = traced(f"""grid = {{ cells = {cells}; {domain}; initial = {{ u = "{shape}"; }};
-        time = {{ end = {END}; cfl = {cfl}; }}; scheme = {{ order = {order}; }}; probes = ( {{ at = [0.06, 0.11]; }} );""")
+        time = {{ end = {END}; cfl = {cfl}; }}; scheme = {{ order = {order}; }};
+        probes = ( {{ at = [0.06, 0.11]; }} );""")
     return frequency_error(times, values, omega), run["step_seconds"]
 
 
@@ -29,7 +30,8 @@ def meep_mode(rival, shape, omega):
 
 def meep_disk(resolution):
     side = 2 + 4 / resolution
-    return meep_mode(Meep((side, side), resolution, disk=True), lambda x, y: j0(K * np.hypot(x, y)) * (np.hypot(x, y) < 1), K)
+    return meep_mode(Meep((side, side), resolution, disk=True),
+                     lambda x, y: j0(K * np.hypot(x, y)) * (np.hypot(x, y) < 1), K)
 
 
 def search(measure, size, tolerance, order):
@@ -65,7 +67,8 @@ def box(m, n, target):
     own = search(lambda cells: own_mode(cells, 4, 0.6, omega, "x = [-0.5, 0.5]; y = [-0.5, 0.5]; }",
                                         f"sin({m}*pi*(x + 0.5)) * sin({n}*pi*(y + 0.5))"), 10, 1e-4, 4)
     rival = search(lambda resolution: meep_mode(
-        Meep((1, 1), resolution), lambda x, y: np.sin(m * np.pi * (x + 0.5)) * np.sin(n * np.pi * (y + 0.5)), omega), 10, 1e-4, 2)
+        Meep((1, 1), resolution), lambda x, y: np.sin(m * np.pi * (x + 0.5)) * np.sin(n * np.pi * (y + 0.5)),
+        omega), 10, 1e-4, 2)
     compare(f"The ({m}, {n}) mode of a square to 1e-4", own[-1, 1], rival[-1, 1], target)
 
 
@@ -86,9 +89,10 @@ def own_slit(across, refinement=0):
 def meep_slit(across):
     """The slit's edges lie on Meep's nodes, its best case, and the mirror plane halves its work."""
     def transmitted(geometry, resolution):
-        rival = Meep((0.8, 0.2), resolution, geometry=geometry, k_point=meep.Vector3(), symmetries=[meep.Mirror(meep.Y)],
-                     boundary_layers=[meep.PML(0.12, direction=meep.X)],
-                     sources=[meep.Source(meep.CustomSource(pulse, end_time=3), meep.Ez, meep.Vector3(-0.25), size=meep.Vector3(0, 0.2))])
+        rival = Meep((0.8, 0.2), resolution, geometry=geometry, k_point=meep.Vector3(),
+                     symmetries=[meep.Mirror(meep.Y)], boundary_layers=[meep.PML(0.12, direction=meep.X)],
+                     sources=[meep.Source(meep.CustomSource(pulse, end_time=3), meep.Ez, meep.Vector3(-0.25),
+                                          size=meep.Vector3(0, 0.2))])
         return spectrum(*rival.trace([(0.25, 0)], 4, 0.02)), rival.seconds
     wall = [meep.Block(meep.Vector3(0.01 + 1e-6, meep.inf, meep.inf), material=meep.metal),
             meep.Block(meep.Vector3(meep.inf, 0.01 - 1e-6, meep.inf), material=meep.air)]
@@ -103,8 +107,9 @@ def slit():
     rival = np.array([(abs(value / converged - 1), seconds) for value, seconds in map(meep_slit, (2, 4, 8))])
     order = np.log2(rival[-2, 0] / rival[-1, 0])
     finer = max(1, (rival[-1, 0] / 0.02) ** (1 / order))
-    compare(f"Transmission through a slit of λ/100 to 2%, set-up included. Meep's time is extrapolated to {8 * finer:.0f} cells "
-            f"across the slit, from errors of {', '.join(f'{e:.1%}' for e in rival[:, 0])} at 2, 4 and 8",
+    compare(f"Transmission through a slit of λ/100 to 2%, set-up included. Meep's time is extrapolated to "
+            f"{8 * finer:.0f} cells across the slit, from errors of "
+            f"{', '.join(f'{e:.1%}' for e in rival[:, 0])} at 2, 4 and 8",
             own, rival[-1, 1] * finer**3, "≥ 100")
 
 

@@ -4,9 +4,11 @@ import os
 import shutil
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="Agg")
+warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # Meep flushes them
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 if __name__ == "__main__":

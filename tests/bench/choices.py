@@ -7,7 +7,8 @@ from harness import CORNER_PULSE, SLIT, layer_error, report, write
 
 
 def unsplit_costs():
-    print("| Disk in | Set-up, s | Step, ms | In split steps | Bytes a node | `check` estimates |\n|---|---|---|---|---|---|")
+    print("| Disk in | Set-up, s | Step, ms | In split steps | Bytes a node | `check` estimates |")
+    print("|---" * 6 + "|")
     for nodes in (256, 512, 1024, 2048):
         run = timed(ball(nodes), "scheme.splitting=none", f"parameters.steps={10 * 2048 // nodes}")
         split = timed(ball(nodes), f"parameters.steps={50 * 2048 // nodes}")

@@ -1,5 +1,4 @@
 """Timed runs of moltwave, Meep and the explicit stencil."""
-import os
 import subprocess
 import time
 
@@ -7,10 +6,9 @@ import meep
 import numpy as np
 from scipy.optimize import least_squares
 
-from harness import BUILD, Result, report, sets, write
+from harness import BUILD, Result, on_ranks, report, sets, write
 
 meep.verbosity(0)
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
 
 
 def ball(nodes, dimension=2, wall="dirichlet"):
@@ -27,8 +25,7 @@ time = {{ step = "cfl*h"; end = "steps*cfl*h"; }};
 
 
 def timed(scenario, *settings, threads=1, flags=(), ranks=0):
-    mpi = {"launcher": [*MPIRUN, str(ranks)],
-           "program": os.environ["MOLTWAVE_MPI_BUILD"] + "/moltwave"} if ranks else {}
+    mpi = on_ranks(ranks) if ranks else {}
     done = report("run", write(scenario), "-o", "case.h5", "--threads", threads, *flags,
                   *sets([*settings, "output.checkpoint_every=0"]), **mpi)
     done["step"] = done["step_seconds"] / done["steps"]

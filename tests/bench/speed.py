@@ -1,9 +1,8 @@
 """The cost of a step. Contenders take turns, and each ratio is the median over the turns."""
-import os
-
 import numpy as np
 
 from contenders import Meep, ball, stencil_rate, timed
+from harness import MPI_BUILD
 
 
 def turns(count, **contenders):
@@ -40,8 +39,10 @@ def variants():
                 quiet=rate(disk, 200, "initial.u=exp(-1e4*(x*x + y*y))"),
                 neumann=rate(ball(1024, wall="neumann"), 60),
                 reference=rate(disk, 10, flags=["--kernel", "reference"]))
-    for name, measure, target in [("fourth", "An order 4 step", "≤ 5"), ("neumann", "A step with a Neumann wall", "≤ 4"),
-                                  ("large", "A step at CFL 100", "≤ 1.3"), ("quiet", "A step with a narrow pulse", "≤ 1.3"),
+    for name, measure, target in [("fourth", "An order 4 step", "≤ 5"),
+                                  ("neumann", "A step with a Neumann wall", "≤ 4"),
+                                  ("large", "A step at CFL 100", "≤ 1.3"),
+                                  ("quiet", "A step with a narrow pulse", "≤ 1.3"),
                                   ("reference", "A step of the reference kernel", "≥ 3")]:
         line(f"{measure}, in ordinary steps", got["plain"] / got[name], target)
     line("Two threads over one", got["threads"] / got["plain"], "≥ 1.6")
@@ -50,7 +51,8 @@ def variants():
 def set_up():
     angle = np.linspace(0, 2 * np.pi, 100_000, endpoint=False)
     np.savetxt("outline.csv", np.c_[np.cos(angle), np.sin(angle)], delimiter=",")
-    for name, settings in [("disk", []), ("polygon of 100,000 vertices", ['geometry=({shape="polygon"; file="outline.csv";})'])]:
+    polygon = 'geometry=({ shape = "polygon"; file = "outline.csv"; })'
+    for name, settings in [("disk", []), ("polygon of 100,000 vertices", [polygon])]:
         runs = [timed(ball(4096), "parameters.steps=20", *settings) for _ in range(3)]
         line(f"Set-up at 4096² in steps, {name}", [run["setup_seconds"] / run["step"] for run in runs], "≤ 100")
     line("Bytes a node inside, at 4096²", [run["bytes"] for run in runs], "≤ 40")
@@ -70,8 +72,8 @@ def solid():
 
 
 def ranks():
-    if not os.path.exists(os.environ.get("MOLTWAVE_MPI_BUILD", "") + "/moltwave"):
-        print("| MPI | not measured: there is no MPI build | |")
+    if not (MPI_BUILD / "moltwave").exists():
+        print("| MPI | not measured: scripts/test.sh makes the MPI build | |")
         return
     pairs = [[timed(ball(2048), "parameters.steps=100", ranks=count) for count in (1, 2)] for _ in range(5)]
     line("Two MPI ranks over one, 2048²", [two["rate"] / one["rate"] for one, two in pairs], "≥ 1.5")

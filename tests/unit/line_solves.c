@@ -11,17 +11,21 @@ static void add_shape(mw_text *text, uint64_t *seed)
 {
     double r[6];
     for (size_t k = 0; k < MW_LENGTH(r); k++) /* half of them fall on nodes, or nearly */
-        r[k] = uniform(seed, 0, 1) < 0.5 ? uniform(seed, -0.9, 0.9)
-                                         : round(uniform(seed, -7, 7)) / 8 + pow(10, uniform(seed, -16, -4));
+        r[k] = uniform(seed, 0, 1) < 0.5
+                   ? uniform(seed, -0.9, 0.9)
+                   : round(uniform(seed, -7, 7)) / 8 + pow(10, uniform(seed, -16, -4));
     const char *op = uniform(seed, 0, 1) < 0.6 ? "cut" : "add";
     switch ((int)uniform(seed, 0, 4)) {
     case 0:
-        mw_text_print(text, "{ shape = \"ellipse\"; center = [%.17g, %.17g]; radii = [%g, %g]; angle = %g;",
-                      r[0], r[1], 0.01 + fabs(r[2]) / 2, 0.01 + fabs(r[3]) / 2, r[4]);
+        mw_text_print(
+            text, "{ shape = \"ellipse\"; center = [%.17g, %.17g]; radii = [%g, %g]; angle = %g;",
+            r[0], r[1], 0.01 + fabs(r[2]) / 2, 0.01 + fabs(r[3]) / 2, r[4]);
         break;
     case 1:
-        mw_text_print(text, "{ shape = \"polygon\"; points = ([%.17g, %.17g], [%.17g, %.17g], [%.17g, %.17g]);",
-                      r[0], r[1], r[2], r[3], r[4], r[5] + 1e-3);
+        mw_text_print(
+            text,
+            "{ shape = \"polygon\"; points = ([%.17g, %.17g], [%.17g, %.17g], [%.17g, %.17g]);",
+            r[0], r[1], r[2], r[3], r[4], r[5] + 1e-3);
         break;
     case 2:
         mw_text_print(text, "{ shape = \"rectangle\"; min = [%.17g, %.17g]; max = [%.17g, %.17g];",
@@ -60,7 +64,8 @@ static bool is_positive_definite(double *matrix, size_t size)
             return false;
         for (size_t i = k + 1; i < size; i++)
             for (size_t j = k + 1; j <= i && matrix[i * size + k] != 0; j++)
-                matrix[i * size + j] -= matrix[i * size + k] * matrix[j * size + k] / matrix[k * size + k];
+                matrix[i * size + j] -=
+                    matrix[i * size + k] * matrix[j * size + k] / matrix[k * size + k];
     }
     return true;
 }
@@ -72,15 +77,17 @@ static void check_sweep(mw_scope *scope, const mw_simulation *simulation, int ax
     double *root_weight = MW_NEW(scope, double, grid->nodes);
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         nodes[size] = at.node;
-        root_weight[size] = sqrt(mw_grid_volume(grid, at.node, at.index) * mw_grid_slowness(grid, at.node));
+        root_weight[size] =
+            sqrt(mw_grid_volume(grid, at.node, at.index) * mw_grid_slowness(grid, at.node));
         size += (grid->flags[at.node] & MW_UNKNOWN) != 0;
     }
     double *in = mw_grid_field(scope, grid), *out = mw_grid_field(scope, grid);
     mw_routine *routine = mw_routine_new(scope, simulation->sweeper);
     const mw_traced given = {.sum = mw_program_field(routine->program, &in)};
-    mw_program_store(routine->program, mw_routine_sweep(routine, axis, given, false).sum, &out, MW_NOTHING);
+    mw_program_store(routine->program, mw_routine_sweep(routine, axis, given, false).sum, &out,
+                     MW_NOTHING);
 
-    double *matrix = MW_NEW(scope, double, size * size), *rest = MW_NEW(scope, double, size * size);
+    double *matrix = MW_NEW(scope, double, size *size), *rest = MW_NEW(scope, double, size *size);
     for (size_t j = 0; j < size; j++) {
         in[nodes[j]] = 1 / root_weight[j];
         mw_routine_run(routine, true);
@@ -104,9 +111,11 @@ static void check_domains(void *outer)
         mw_team team = MW_SOLO;
         const mw_kernel *kernel = mw_kernel_available(rank);
         rank = kernel ? rank + 1 : 0;
-        const mw_scenario *scenario = mw_scenario_parse(scope, random_scenario(scope, &seed), "random", (mw_overrides){0});
-        mw_simulation *simulation = mw_simulation_new(scope, &scenario->problem, &team,
-                                                      (mw_options){.kernel = kernel ? kernel->name : MW_REFERENCE_KERNEL});
+        const mw_scenario *scenario =
+            mw_scenario_parse(scope, random_scenario(scope, &seed), "random", (mw_overrides){0});
+        mw_simulation *simulation =
+            mw_simulation_new(scope, &scenario->problem, &team,
+                              (mw_options){.kernel = kernel ? kernel->name : MW_REFERENCE_KERNEL});
         mw_simulation_start(simulation);
         for (int axis = 0; axis < 2; axis++)
             check_sweep(scope, simulation, axis);

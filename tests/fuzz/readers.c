@@ -1,0 +1,79 @@
+/* A libFuzzer target for the readers of scenarios, overrides and tables; scripts/fuzz.sh runs it.
+ * A scenario that is small enough is also stepped, and its effective form must read back. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "scenario/decode.h"
+#include "scenario/scenario.h"
+#include "scenario/table.h"
+#include "solver/simulation.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
+
+typedef struct {
+    mw_scope *scope;
+    const uint8_t *bytes;
+    size_t count;
+    const char *text;
+    mw_scenario *scenario;
+} input;
+
+static void decode(void *data)
+{
+    input *in = data;
+    in->text = mw_decode(in->scope, (const char *)in->bytes, in->count, "fuzz");
+}
+
+static void read_table(void *data)
+{
+    const input *in = data;
+    mw_table_parse(in->scope, in->text, "fuzz", (const char *[]){"x", "y", "weight", NULL}, 1);
+}
+
+static void read_override(void *data)
+{
+    const input *in = data;
+    mw_scenario_parse(
+        in->scope,
+        "grid = { x = [0, 1]; cells = 4; }; time = { end = 1; }; probes = ({ at = 0; });", "fuzz",
+        (mw_overrides){&in->text, 1, 0});
+}
+
+static void read_scenario(void *data)
+{
+    input *in = data;
+    in->scenario = mw_scenario_parse(in->scope, in->text, "fuzz", (mw_overrides){0});
+}
+
+static void take_steps(void *data)
+{
+    const input *in = data;
+    const mw_problem *problem = &in->scenario->problem;
+    mw_team team = MW_SOLO;
+    if (mw_axis_estimate(problem, 0) * mw_axis_estimate(problem, 1) * mw_axis_estimate(problem, 2) >
+        3000)
+        return;
+    mw_simulation *simulation = mw_simulation_new(in->scope, problem, &team, (mw_options){0});
+    mw_simulation_start(simulation);
+    for (int step = 0; step < 2; step++)
+        mw_simulation_step(simulation);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
+{
+    input in = {mw_scope_new(), bytes, count};
+    /* A name that leaves the working directory could be a device that never ends. */
+    if (mw_try(in.scope, decode, &in) == MW_OK && !strstr(in.text, "\"/") &&
+        !strstr(in.text, "../")) {
+        mw_try(in.scope, read_table, &in);
+        mw_try(in.scope, read_override, &in);
+        if (mw_try(in.scope, read_scenario, &in) == MW_OK) {
+            mw_try(in.scope, take_steps, &in);
+            in.text = mw_scenario_effective(in.scenario, 0, 0);
+            if (mw_try(in.scope, read_scenario, &in) != MW_OK)
+                abort();
+        }
+    }
+    mw_scope_free(in.scope);
+    return 0;
+}
