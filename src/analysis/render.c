@@ -235,10 +235,12 @@ static void render_probes(painter *p)
             mw_result_read_samples(result, first, rows, times, values);
             for (size_t k = 0; k < rows * probes && !drawing; k++)
                 high = fmax(high, fabs(values[k]));
-            for (size_t k = probes; k < rows * probes && drawing; k++)
-                mw_canvas_line(p->canvas, (double[]){times[k / probes - 1], values[k - probes]},
-                               (double[]){times[k / probes], values[k]},
-                               MW_FIRST_LINE + (int)(k % probes % MW_LINE_COLOURS));
+            for (size_t row = 1; row < rows && drawing; row++)
+                for (size_t k = 0; k < probes; k++)
+                    mw_canvas_line(p->canvas,
+                                   (double[]){times[row - 1], values[(row - 1) * probes + k]},
+                                   (double[]){times[row], values[row * probes + k]},
+                                   MW_FIRST_LINE + (int)(k % MW_LINE_COLOURS));
         }
     }
     for (size_t k = 0; k < probes && k < MW_LINE_COLOURS; k++)

@@ -62,6 +62,7 @@ static void discard(entry *item)
     if (item->mapped)
         munmap(item->block, item->mapped);
     else
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it has left the ring, so is freed once */
         free(item->block);
 }
 

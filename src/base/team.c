@@ -7,9 +7,11 @@
 int mw_team_launched(void)
 {
     static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
-    for (size_t k = 0; k < MW_LENGTH(names); k++)
-        if (getenv(names[k]))
-            return (int)strtol(getenv(names[k]), NULL, 10);
+    for (size_t k = 0; k < MW_LENGTH(names); k++) {
+        const char *size = getenv(names[k]);
+        if (size)
+            return (int)strtol(size, NULL, 10);
+    }
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
     return tasks && getenv("PMIX_RANK") ? (int)strtol(tasks, NULL, 10) : 1;
 }

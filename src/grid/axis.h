@@ -16,7 +16,7 @@ typedef struct {
 } mw_axis;
 
 /* An axis beyond the problem's dimension has one node of unit width. */
-mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int axis);
+mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index);
 
 /* About how many nodes that axis will have, without allocating them. */
 double mw_axis_estimate(const mw_problem *problem, int axis);

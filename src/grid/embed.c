@@ -168,6 +168,7 @@ static mw_crossing wall_at_node(const walk *w, int j)
     index[w->axis] = mw_axis_wrap(w->along, j);
     mw_grid_point(grid, index, point);
     for (int a = 0; a < grid->dimension; a++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
         const mw_crossings *spans = mw_grid_trace(grid, a, point, index[a], index[a]);
         for (size_t k = 0; k < spans->count; k++) {
             double distance = fmin(fabs(spans->items[k].at - point[a]), 1e300);

@@ -96,6 +96,7 @@ static double gap_width(mw_grid *grid, const mw_end *end)
             mw_grid_trace(grid, a, point, end->index[a] - MW_HALO, end->index[a] + MW_HALO);
         least = fmin(least, (CELLS_ACROSS_A_GAP - 1) * grid->axis[a].greatest_gap);
         for (size_t k = 0; k < spans->count; k += 2)
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
             if (spans->items[k].at < point[a] && point[a] < spans->items[k + 1].at)
                 least = fmin(least, spans->items[k + 1].at - spans->items[k].at);
     }

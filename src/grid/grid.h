@@ -135,6 +135,7 @@ static inline void mw_grid_point(const mw_grid *grid, const int index[MW_AXES],
                                  double point[MW_AXES])
 {
     for (int a = 0; a < MW_AXES; a++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): absent axes have a node too */
         point[a] = grid->axis[a].at[index[a]];
 }
 

@@ -12,7 +12,7 @@ static double speed_at(const mw_grid *grid, const double point[MW_AXES])
 {
     const mw_region *region = &grid->problem->region;
     double moved[MW_AXES] = {0};
-    for (int a = 0; a < grid->dimension; a++) {
+    for (int a = 0; a < MW_AXES; a++) {
         bool wraps = grid->axis[a].periodic && point[a] < region->low[a];
         moved[a] = wraps ? point[a] + region->high[a] - region->low[a]
                          : fmin(fmax(point[a], region->low[a]), region->high[a]);
@@ -70,6 +70,7 @@ static double cell_mean(const mw_grid *grid, const int index[MW_AXES], int axis,
         for (int a = 0, rest = line; a < grid->dimension; a++) {
             if (a == axis)
                 continue;
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
             point[a] = start[a] +
                        grid->axis[a].width[index[a]] * (rest % CROSS_SAMPLES + 0.5) / CROSS_SAMPLES;
             rest /= CROSS_SAMPLES;

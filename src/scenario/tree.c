@@ -117,6 +117,7 @@ mw_setting *mw_setting_put(mw_scope *scope, mw_setting *parent, const char *name
         (void)MW_APPEND(scope, parent->items, parent->count);
     setting->name = name;
     setting->parent = parent;
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): there is an item k by now */
     return parent->items[k] = setting;
 }
 

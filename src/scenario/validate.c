@@ -199,6 +199,7 @@ static void add_lines(mw_text *out, const mw_setting *setting, const mw_key *key
         for (size_t k = 0; k < setting->count; k++)
             add_lines(out, setting->items[k], key->members ? key : &(mw_key){0});
     } else if (setting->kind == MW_GROUP) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): a valid group has members */
         for (const mw_key *member = key->members; member->name; member++)
             add_lines(out, mw_member(setting, member->name), member);
     } else {

@@ -35,7 +35,7 @@ double mw_footprint(const mw_problem *problem, const mw_grid *grid, const mw_pla
         total *= nodes[a] = grid ? grid->axis[a].count : mw_axis_estimate(problem, a);
     double bytes =
         total * (problem->region.dimension == 1 ? MW_TILE : 1) * bytes_per_node(problem, plan);
-    if (plan && plan->scheme.splitting == MW_UNSPLIT) {
+    if (grid && plan && plan->scheme.splitting == MW_UNSPLIT) {
         double unknowns = 0;
         for (size_t node = 0; node < grid->nodes; node++)
             unknowns += (grid->flags[node] & MW_UNKNOWN) != 0;

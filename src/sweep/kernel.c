@@ -152,6 +152,7 @@ static void summarise(const mw_sheet *given, size_t first, size_t last)
     const size_t bytes = (last - first) * sizeof(mw_lanes);
     memcpy(joint(&sheet, -1, first), sheet.head + first * MW_TILE, bytes);
     memset(joint(&sheet, sheet.rows - 1, first), 0, bytes);
+    /* NOLINTNEXTLINE(clang-analyzer-core.*): loops and slabs have entries */
     memcpy(joint(&sheet, sheet.rows, first), sheet.entry + first * MW_TILE, bytes);
     for (int row = 0; row < sheet.rows; row++) {
         for (size_t column = first; column < last; column++) {

@@ -5,6 +5,7 @@
 #include "sweep/kernel.h"
 
 #define INLINE static inline __attribute__((always_inline))
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i */
 #define EACH(i, count) _Pragma("GCC unroll 8") for (int i = 0; (i) < (count); (i)++)
 
 #if defined __AVX512F__
