@@ -13,7 +13,8 @@ libcore_la_SOURCES = \
 	src/grid/grid.c src/grid/grid.h src/grid/medium.c src/grid/medium.h src/grid/sample.c \
 	src/grid/sample.h src/grid/stencil.c src/grid/stencil.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
-	src/sweep/kernel.h src/sweep/kernel_choice.c src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
+	src/sweep/job.c src/sweep/job.h src/sweep/kernel.h src/sweep/kernel_choice.c \
+	src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
 	src/sweep/program.c src/sweep/program.h src/sweep/program_run.c src/sweep/published.c \
 	src/sweep/published.h src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c \
 	src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \

@@ -57,10 +57,11 @@ def test_wall_data_and_initial_velocity(shape, splitting):
     ("dddd", 'shape = "ellipse"; center = [0.5, 0.5]; radii = [0.45, 0.3]; angle = 0.5;'),
     ("dddd", 'shape = "polygon"; points = ([0.1, 0.12], [0.93, 0.2], [0.6, 0.91]);'),
     ("dddd", 'shape = "level_set"; value = "(x - 0.5)^4 + (y - 0.5)^4 - 0.4^4";'),
-    ("dddd", 'shape = "rectangle"; min = [0.113, 0.2]; max = [0.871, 0.93];'),
+    # A flat wall's error goes with θ(1 − θ), which only thirds of a cell keep from level to level.
+    ("dddd", 'shape = "rectangle"; min = ["1/12", "1/9"]; max = ["11/12", "7/9"];'),
     ("dddd", 'shape = "screen"; from = [0.3, -1]; to = [0.7, 2];'),
     ("ppnn", 'shape = "level_set"; value = "y - 0.7 - 0.1*sin(2*pi*x + 1)";'),
-    ("dddddd", 'shape = "box"; min = [0.113, 0.2, 0.07]; max = [0.871, 0.93, 2];'),
+    ("dddddd", 'shape = "box"; min = ["1/12", "2/27", "1/15"]; max = ["11/12", "25/27", 2];'),
     ("dddddd", 'shape = "cylinder"; from = [0.2, 0.3, 0.3]; to = [0.8, 0.7, 0.6]; radius = 0.3;'),
     ("dddddd", 'shape = "level_set"; value = "(x - 0.5)^2 + (y - 0.5)^2 + 2*(z - 0.5)^2 - 0.2";')])
 def test_every_shape(faces, shape):
@@ -109,7 +110,7 @@ def test_smooth_speed(scheme, splitting, least):
 
 
 @pytest.mark.parametrize("scheme", [2, 4])
-@pytest.mark.parametrize("place", [0.0013, 0.0071])
+@pytest.mark.parametrize("place", [1 / 300, 2 / 300])  # the same part of a cell at both levels
 def test_reflection_and_transmission_at_a_jump_between_nodes(place, scheme):
     def pulse(s):
         return f"exp(-60*({s} + 0.7)^2)"

@@ -60,29 +60,40 @@ static mw_traced smooth(mw_routine *routine, mw_traced in, bool impulses)
     return mw_traced_sum(0.5, up, 0.5, chain(routine, in, true, impulses));
 }
 
-/* C = ½ − ¼(p_x p_y p_z + p_z p_y p_x), with p = 2X − 1. For the first and last axes, `first` gets
- * X of the input, and `riders` are added to what the outermost p is applied to. */
-static mw_traced corrected(mw_routine *routine, mw_traced in, mw_traced first[MW_AXES],
-                           const mw_traced riders[MW_AXES])
+/* D of a field along one axis, where D = 1 − X. */
+static mw_traced difference(mw_routine *routine, int axis, mw_traced in)
 {
-    const int count = grid_of(routine)->dimension;
-    in = mw_routine_keep(routine, in);
+    return mw_routine_keep(routine, minus(in, mw_routine_sweep(routine, axis, in, false)));
+}
+
+/* C = Y D_x + X D_y. The two differences are left in `first`. */
+static mw_traced corrected_plane(mw_routine *routine, mw_traced in, mw_traced first[MW_AXES])
+{
+    for (int a = 0; a < 2; a++)
+        first[a] = difference(routine, a, in);
+    const mw_traced up = mw_routine_sweep(routine, 1, first[0], false);
+    return plus(up, mw_routine_sweep(routine, 0, first[1], false));
+}
+
+/* C = ½ − ¼(p_x p_y p_z + p_z p_y p_x), with p = 2X − 1. For the first and last axes, `first` gets
+ * D of the input, and `riders` are added to what the outermost p is applied to. */
+static mw_traced corrected_solid(mw_routine *routine, mw_traced in, mw_traced first[MW_AXES],
+                                 const mw_traced riders[MW_AXES])
+{
     mw_traced result = mw_traced_sum(0.5, in, 0, NOTHING);
     for (int down = 0; down < 2; down++) {
         mw_traced reflected = in;
-        for (int k = 0; k < count; k++) {
+        for (int k = 0; k < MW_AXES; k++) {
             const int axis = nth_axis(routine, down, k);
-            if (riders && k == count - 1)
+            if (riders && k == MW_AXES - 1)
                 reflected = plus(reflected, riders[axis]);
-            if (axis == grid_of(routine)->slab_axis)
-                reflected = mw_routine_keep(routine, reflected);
-            if (first && k == 1) /* from a field that is kept in any case, if there is one */
-                first[nth_axis(routine, down, 0)] = mw_traced_sum(0.5, reflected, 0.5, in);
-            const mw_traced swept = mw_routine_sweep(routine, axis, reflected, false);
-
-            reflected = mw_traced_sum(2, swept, -1, reflected);
+            reflected = mw_routine_keep(routine, reflected);
+            if (first && k == 1)
+                first[nth_axis(routine, down, 0)] = mw_traced_sum(0.5, in, -0.5, reflected);
+            reflected = mw_traced_sum(2, mw_routine_sweep(routine, axis, reflected, false), -1, reflected);
         }
         result = mw_traced_sum(1, result, -0.25, reflected);
+        result = down ? result : mw_routine_keep(routine, result);
     }
     return result;
 }
@@ -101,9 +112,7 @@ static mw_traced second_order(mw_routine *routine, const mw_state *state, mw_tra
     forced = forced && state->source;
     const mw_traced source = forced ? field(routine, &state->source, MW_TRACE_SOURCE) : NOTHING;
     const bool apart = forced && (impulses || uses_corrected(routine));
-    const mw_traced v = uses_corrected(routine)
-                            ? corrected(routine, u, first, NULL)
-                            : minus(u, smooth(routine, apart ? u : plus(u, source), false));
+    const mw_traced v = !uses_corrected(routine) ? minus(u, smooth(routine, apart ? u : plus(u, source), false)) : grid_of(routine)->dimension == 2 ? corrected_plane(routine, u, first) : corrected_solid(routine, u, first, NULL);
     return apart ? minus(v, smooth(routine, source, impulses)) : v;
 }
 
@@ -134,35 +143,51 @@ static mw_traced lifted(mw_routine *routine, const mw_state *state, int axis, mw
     return result;
 }
 
-/* v + (1 − β²/12) C v + Σ D s D u, where v is the second-order residual. As D = (1 − p)/2, the last
- * term can ride on the outermost sweeps of C. */
-static mw_traced fourth_order(mw_routine *routine, const mw_state *state, mw_traced u, bool forced)
+/* Both of these are v + σ C v + Σ D s D u, where v is the second-order residual, σ = 1 − β²/12, and
+ * `first` has the D u that came with v. In a plane it takes four more sweeps, as
+ * (1 + σ) v + s D_x u − X(σ Y v + s D_x u) − D_y(σ D_x v − s D_y u). */
+static mw_traced fourth_order_plane(mw_routine *routine, const mw_state *state, mw_traced v,
+                                    const mw_traced first[MW_AXES], double sigma)
 {
-    const int count = grid_of(routine)->dimension;
-    const double share = 1 - scheme_of(routine)->beta * scheme_of(routine)->beta / 12;
-    mw_traced first[MW_AXES] = {0}, riders[MW_AXES] = {0}, rest = NOTHING;
-    const mw_traced v = mw_routine_keep(routine, second_order(routine, state, u, forced, first));
-    for (int a = 0; a < count && routine->sweeper->plan->lifted_ratio > 0; a++) {
+    const mw_traced lift_y = lifted(routine, state, 1, first[1]);
+    const mw_traced across = mw_routine_keep(routine, mw_traced_sum(sigma, minus(v, mw_routine_sweep(routine, 0, v, false)), -1, lift_y));
+    const mw_traced rest = mw_routine_keep(routine, mw_traced_sum(1 + sigma, v, -1, minus(across, mw_routine_sweep(routine, 1, across, false))));
+    const mw_traced lift_x = lifted(routine, state, 0, first[0]);
+    const mw_traced along = mw_routine_keep(routine, mw_traced_sum(sigma, mw_routine_sweep(routine, 1, v, false), 1, lift_x));
+    return minus(plus(rest, lift_x), mw_routine_sweep(routine, 0, along, false));
+}
+
+/* As D = (1 − p)/2, the last term can ride on the outermost sweeps of C in a solid. */
+static mw_traced fourth_order(mw_routine *routine, const mw_state *state, mw_traced u, mw_traced v,
+                              const mw_traced first[MW_AXES], double sigma)
+{
+    mw_traced riders[MW_AXES] = {0}, rest = NOTHING;
+    for (int a = 0; a < grid_of(routine)->dimension && routine->sweeper->plan->lifted_ratio > 0; a++) {
         const bool rides = first[a].sum.count > 0;
-        const mw_traced term = lifted(
-            routine, state, a, minus(u, rides ? first[a] : mw_routine_sweep(routine, a, u, false)));
+        const mw_traced term = lifted(routine, state, a, rides ? first[a] : difference(routine, a, u));
         if (rides)
-            riders[a] = mw_traced_sum(2 / share, term, 0, NOTHING);
-        rest = mw_traced_sum(1, rest, 1,
-                             rides ? mw_traced_sum(0.5, term, 0, NOTHING)
-                                   : minus(term, mw_routine_sweep(routine, a, term, false)));
+            riders[a] = mw_traced_sum(2 / sigma, term, 0, NOTHING);
+        rest = plus(rest, rides ? mw_traced_sum(0.5, term, 0, NOTHING)
+                                : minus(term, mw_routine_sweep(routine, a, term, false)));
     }
     rest = mw_routine_keep(routine, rest);
-    const mw_traced again = uses_corrected(routine) ? corrected(routine, v, NULL, riders)
+    const mw_traced again = uses_corrected(routine) ? corrected_solid(routine, v, NULL, riders)
                                                     : minus(v, smooth(routine, v, false));
-    return plus(mw_traced_sum(1, v, share, again), rest);
+    return plus(mw_traced_sum(1, v, sigma, again), rest);
 }
 
 mw_traced mw_scheme_residual(mw_routine *routine, const mw_state *state, mw_traced u, bool forced)
 {
+    const double sigma = 1 - scheme_of(routine)->beta * scheme_of(routine)->beta / 12;
+    mw_traced first[MW_AXES] = {0};
     u = mw_routine_keep(routine, u);
-    return scheme_of(routine)->order == 4 ? fourth_order(routine, state, u, forced)
-                                          : second_order(routine, state, u, forced, NULL);
+    mw_traced v = second_order(routine, state, u, forced, first);
+    if (scheme_of(routine)->order == 2)
+        return v;
+    v = mw_routine_keep(routine, v);
+    return uses_corrected(routine) && grid_of(routine)->dimension == 2
+               ? fourth_order_plane(routine, state, v, first, sigma)
+               : fourth_order(routine, state, u, v, first, sigma);
 }
 
 void mw_scheme_prepare(mw_scope *scope, const mw_grid *grid, const mw_plan *plan, mw_state *state)

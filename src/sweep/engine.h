@@ -1,9 +1,5 @@
-/* Applies the vector kernels to the blocks of a grid. A block is eight planes.
- *
- * Lines along the slab axis cross the blocks, so their solve is in three calls with a barrier
- * between. Every other solve is whole within a block. Fields given with a block point at its start.
- * A slice is a block in 2D, and a plane in 3D; the same holds for it.
- * Tiles with no unknown at the ends of a row are skipped. */
+/* What the vector kernels need to work on a grid: its tilings, its blocks of eight planes and their
+ * division among threads, and work arrays. A slice is a block in 2D, and a plane in 3D. */
 #ifndef MW_SWEEP_ENGINE_H
 #define MW_SWEEP_ENGINE_H
 
@@ -37,15 +33,6 @@ typedef struct {
     size_t pool_count[MW_POOLS];
 } mw_engine;
 
-/* The stages that a solve along x may take in; see mw_along. */
-typedef struct {
-    const double *joints, *joint_loads; /* finish this solve of the input on the slab axis first */
-    const mw_terms *others;             /* mix the result with these, if given */
-    double scale;
-    mw_moments moments;
-    bool streams; /* the first input is a whole field */
-} mw_fusion;
-
 /* Collective. */
 mw_engine *mw_engine_new(mw_scope *scope, const mw_lines *lines, const mw_kernel *kernel,
                          bool tiled);
@@ -62,17 +49,15 @@ void mw_engine_spread(const mw_engine *engine, void (*work)(void *, int, int), v
 /* The blocks that a thread works on. */
 mw_range mw_engine_share(const mw_engine *engine, int thread, int threads);
 
-/* Stores a sum if `out` is given, and takes its moments on the slab axis if they are. */
-void mw_engine_mix(const mw_engine *engine, int block, const mw_terms *in, double *out,
-                   mw_moments moments);
-/* Collective. `in` is the whole field whose moments were taken. */
-void mw_engine_join(const mw_engine *engine, const double *in, const double *loads,
-                    mw_moments moments, double *joints);
-void mw_engine_finish(const mw_engine *engine, int block, const mw_terms *in, const double *loads,
-                      const double *joints, double *out);
-void mw_engine_sum(const mw_engine *engine, int slice, const mw_terms *in, double *out);
-/* Solves along any axis but the slab's. */
-void mw_engine_solve(const mw_engine *engine, int thread, int slice, int axis, const mw_terms *in,
-                     const double *loads, const mw_fusion *fusion, double *out);
+/* The tiles of a strip from its first unknown to its last. The kernels skip the rest. */
+static inline mw_range *mw_engine_range(const mw_engine *engine, int block, int strip)
+{
+    return &engine->ranges[(size_t)block * (size_t)engine->strips + (size_t)strip];
+}
+
+static inline size_t mw_engine_plane(const mw_engine *engine)
+{
+    return engine->block_size / MW_TILE;
+}
 
 #endif

@@ -97,35 +97,68 @@ INLINE void finish_tiles(batch *s, const mw_row *row, int tile)
     }
 }
 
-INLINE void mix_batch(batch *s, int tile, const mw_row *row, const mw_terms *in, double *out)
+INLINE void fetch_terms(const batch *s, const mw_terms *terms, size_t at, size_t step)
 {
-    gather(s, in, place(row, tile), row->step);
-    if (out)
-        store(s, out + place(row, tile), row->step);
+    for (unsigned cold = terms->cold; cold; cold &= cold - 1)
+        prefetch(s, terms->field[__builtin_ctz(cold)] + at, step);
+}
+
+/* Asks for what deliver() will touch. */
+INLINE void fetch_output(const batch *s, const mw_task *task, size_t at, size_t step)
+{
+    fetch_terms(s, &task->others, at, step);
+    if (task->cold_out)
+        prefetch(s, task->out + at, step);
+}
+
+INLINE void fetch_next(const batch *s, const mw_row *row, int tile, const mw_task *task)
+{
+    fetch_terms(s, &task->in, place(row, tile) + row->next, row->step);
+    fetch_output(s, task, place(row, tile) + row->next, row->step);
+}
+
+INLINE void deliver(batch *s, const mw_row *row, int tile, const mw_task *task, const mw_row *after)
+{
+    if (task->others.count) {
+        scale(s, task->scale);
+        add_terms(s, &task->others, 0, place(row, tile), row->step);
+    }
+    if (after->head)
+        take_moments(s, after, tile);
+    store(s, task->out + place(row, tile), row->step);
+}
+
+INLINE void mix_batch(batch *s, int tile, const mw_row *row, const mw_task *task)
+{
+    fetch_next(s, row, tile, task);
+    gather(s, &task->in, place(row, tile), row->step);
+    if (task->out)
+        store(s, task->out + place(row, tile), row->step);
     if (row->head) {
         add_loads(s, row, tile);
         take_moments(s, row, tile);
     }
 }
 
-static void mix(const mw_row *given, const mw_terms *in, double *out)
+static void mix(const mw_row *given, const mw_task *task)
 {
     const mw_row row = *given;
-    OVER_TILES(row, mix_batch, &row, in, out);
+    OVER_TILES(row, mix_batch, &row, task);
 }
 
-INLINE void finish_batch(batch *s, int tile, const mw_row *row, const mw_terms *in, double *out)
+INLINE void finish_batch(batch *s, int tile, const mw_row *row, const mw_task *task)
 {
-    gather(s, in, place(row, tile), row->step);
+    fetch_next(s, row, tile, task);
+    gather(s, &task->in, place(row, tile), row->step);
     add_loads(s, row, tile);
     finish_tiles(s, row, tile);
-    store(s, out + place(row, tile), row->step);
+    deliver(s, row, tile, task, row);
 }
 
-static void finish(const mw_row *given, const mw_terms *in, double *out)
+static void finish(const mw_row *given, const mw_task *task)
 {
     const mw_row row = *given;
-    OVER_TILES(row, finish_batch, &row, in, out);
+    OVER_TILES(row, finish_batch, &row, task);
 }
 
 INLINE const mw_factors *factors_of(const mw_sheet *sheet, size_t tile)
@@ -235,15 +268,14 @@ INLINE double *scratch_of(const mw_along *solve, int tile)
 }
 
 /* Each half of a solve along memory fetches what the other will read, which keeps memory busy. */
-INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_row *row,
-                       const mw_row *before)
+INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_task *task)
 {
-    if (solve->mix)
-        prefetch(s, solve->out + place(row, tile), row->step);
-    gather(s, &solve->in, place(row, tile), row->step);
-    if (solve->finish) {
-        add_loads(s, before, tile);
-        finish_tiles(s, before, tile);
+    const mw_row *row = &solve->row;
+    fetch_output(s, task, place(row, tile), row->step);
+    gather(s, &task->in, place(row, tile), row->step);
+    if (solve->before.joints) {
+        add_loads(s, &solve->before, tile);
+        finish_tiles(s, &solve->before, tile);
     }
     transpose(s);
     add_loads(s, row, tile);
@@ -251,31 +283,22 @@ INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_row *
     take_moments(s, row, tile);
 }
 
-INLINE void close_batch(batch *s, int tile, const mw_along *solve, const mw_row *row,
-                        const mw_row *after)
+INLINE void close_batch(batch *s, int tile, const mw_along *solve, const mw_task *task)
 {
-    if (solve->next)
-        prefetch(s, solve->in.field[0] + solve->next + place(row, tile), row->step);
+    const mw_row *row = &solve->row;
+    fetch_terms(s, &task->in, place(row, tile) + row->next, row->step);
     load(s, scratch_of(solve, tile), (size_t)s->parts * WIDTH);
     finish_tiles(s, row, tile);
     transpose(s);
-    if (solve->mix) {
-        scale(s, solve->scale);
-        add_terms(s, &solve->others, 0, place(row, tile), row->step);
-        if (after->head)
-            take_moments(s, after, tile);
-    }
-    store(s, solve->out + place(row, tile), row->step);
+    deliver(s, row, tile, task, &solve->after);
 }
 
-static void along(const mw_along *solve)
+static void along(const mw_along *given, const mw_task *task)
 {
-    const mw_row row = solve->row;
-    const mw_row before = solve->finish ? *solve->finish : row;
-    const mw_row after = solve->mix ? *solve->mix : row;
-    OVER_TILES(row, open_batch, solve, &row, &before);
-    join_column(&solve->sheet);
-    OVER_TILES(row, close_batch, solve, &row, &after);
+    const mw_along solve = *given;
+    OVER_TILES(solve.row, open_batch, &solve, task);
+    join_column(&given->sheet);
+    OVER_TILES(solve.row, close_batch, &solve, task);
 }
 
 #define QUOTE(name) #name

@@ -40,13 +40,21 @@ typedef struct {
     int count;
     const double *field[MW_TERMS];
     double weight[MW_TERMS];
+    unsigned cold; /* a bit for each field that is not in the cache yet */
 } mw_terms;
+
+/* out = solve(in); or if there are others, scale·solve(in) + others. */
+typedef struct {
+    mw_terms in, others;
+    double scale, *out;
+    bool cold_out;
+} mw_task;
 
 /* The tiles from `first` up to `last` of a row that runs along memory. */
 typedef struct {
     size_t offset, step; /* of the row in a field, and between its eight lines of memory */
-    int first, last;
-    const mw_tile *tiles;
+    size_t next; /* how far on the next row lies, or 0 */
+int first, last; const mw_tile *tiles;
     const mw_table *tables;
     const double *loads;  /* tiles to add to the input, or NULL */
     double *head, *tail;  /* where moments go, or NULL */
@@ -66,29 +74,26 @@ typedef struct {
     const double *loop;  /* if a line closes on itself, the reciprocal of its ground */
 } mw_sheet;
 
-/* A solve along memory. The two optional stages save trips through memory. */
+/* A solve along memory. The two optional stages across it save trips through memory. */
 typedef struct {
     mw_row row;
     mw_sheet sheet;
-    mw_terms in;
-    double *out, *scratch;
-    const mw_row *finish; /* first finish this solve of the input across memory */
-    const mw_row *mix;    /* lastly mix `scale` times the result with `others` */
-    mw_terms others;
-    double scale;
-    size_t next; /* how far on the input will be read next, or 0 */
+    double *scratch;
+    mw_row before; /* if it has joints, first finish this solve of the input */
+    mw_row after;  /* if it has room for them, lastly take the moments of the output */
 } mw_along;
 
 typedef struct {
     const char *name;
-    /* Forms the sum, stores it if `out` is given, and takes its moments across memory. */
-    void (*mix)(const mw_row *row, const mw_terms *in, double *out);
+    /* Forms the input, stores it if there is an `out`, and takes its moments across memory. */
+    void (*mix)(const mw_row *row, const mw_task *task);
     /* Leaves what the sheet feeds to the joints before it, and to its last, in their places. */
     void (*summarise)(const mw_sheet *sheet, size_t first, size_t last);
     /* With `entry` and no `loop`, those two rows of joints must be given. */
     void (*join)(const mw_sheet *sheet, size_t first, size_t last);
-    void (*finish)(const mw_row *row, const mw_terms *in, double *out);
-    void (*along)(const mw_along *solve);
+    /* Also takes the moments of the output, if the row has room for them. */
+void (*finish)(const mw_row *row, const mw_task *task);
+    void (*along)(const mw_along *solve, const mw_task *task);
 } mw_kernel;
 
 /* The name of the plain code in reference.h. */

@@ -15,8 +15,9 @@ typedef struct {
     mw_sum in, others;
     int out, moments, joints; /* slots */
     const double *loads, *joint_loads;
-    double scale; /* if not 0, a solve's result is mixed with `others` */
-    bool carried; /* the run before has done it */
+    double scale; /* with which a solve's result is added to `others` */
+    unsigned cold; /* a bit for each field of `in`, of `others`, and `out`: it is worth fetching early */
+    bool carried;  /* the run before has done it */
     mw_call *call;
     mw_visit *visit;
     void *data;

@@ -1,6 +1,7 @@
 
 
 #include "base/machine.h"
+#include "sweep/job.h"
 #include "sweep/operation.h"
 
 typedef struct {
@@ -26,14 +27,11 @@ static double *field_at(position at, int index)
            (size_t)at.slice * engine->slice_size;
 }
 
-static double *first_field(position at, const mw_sum *sum)
-{
-    return field_at(at, sum->count ? sum->slot[0] : MW_NO_SLOT);
-}
-
-static void resolve(position at, const mw_sum *sum, mw_terms *terms)
+static void resolve(position at, const mw_sum *sum, unsigned cold, mw_terms *terms)
 {
     terms->count = sum->count;
+    terms->cold = cold & ((1U << sum->count) - 1);
+    terms->field[0] = NULL;
     for (int k = 0; k < sum->count; k++) {
         terms->field[k] = field_at(at, sum->slot[k]);
         terms->weight[k] = sum->weight[k];
@@ -46,39 +44,41 @@ static void perform(position at, const mw_operation *operation)
     const mw_engine *engine = program->engine;
     if (operation->verb == MW_FUSED_AWAY || (operation->carried && program->has_run))
         return;
-    const mw_moments moments = mw_engine_moments(engine, program->slots[operation->moments].array);
-    double *joints = program->slots[operation->joints].array, *out = field_at(at, operation->out);
-    const int slice = at.block * slices_in_block(engine) + at.slice;
-    mw_terms in, others;
-    resolve(at, &operation->in, &in);
+    double *joints = program->slots[operation->joints].array;
+    mw_job job; /* set member by member, since clearing it would slow small grids */
+    mw_task *task = &job.task;
+    job.engine = engine;
+    job.thread = at.thread;
+    job.block = at.block;
+    job.slice = at.block * slices_in_block(engine) + at.slice;
+    job.axis = operation->axis;
+    job.loads = operation->loads;
+    job.joints = joints;
+    job.joint_loads = operation->joint_loads;
+    job.moments = mw_engine_moments(engine, program->slots[operation->moments].array);
+    resolve(at, &operation->in, operation->cold, &task->in);
+    resolve(at, &operation->others, operation->cold >> operation->in.count, &task->others);
+    task->scale = operation->scale;
+    task->out = field_at(at, operation->out);
+    task->cold_out = operation->cold >> (operation->in.count + operation->others.count);
     switch (operation->verb) {
     case MW_MIX:
-        if (moments.head)
-            mw_engine_mix(engine, at.block, &in, out, moments);
-        else
-            mw_engine_sum(engine, slice, &in, out);
+        (job.moments.head ? mw_job_mix : mw_job_sum)(&job);
         break;
     case MW_SOLVE:
-        resolve(at, &operation->others, &others);
-        mw_engine_solve(engine, at.thread, slice, operation->axis, &in, operation->loads,
-                        &(mw_fusion){joints, operation->joint_loads,
-                                     operation->scale != 0 ? &others : NULL, operation->scale,
-                                     moments,
-                                     program->slots[operation->in.slot[0]].pool == MW_FIELDS},
-                        out);
+        mw_job_solve(&job);
         break;
     case MW_FINISH:
-        mw_engine_finish(engine, at.block, &in, operation->loads, joints, out);
+        mw_job_finish(&job);
         break;
     case MW_VISIT:
-        operation->visit(operation->data, at.block, first_field(at, &operation->in),
-                         first_field(at, &operation->others), out);
+        operation->visit(operation->data, at.block, task->in.field[0], task->others.field[0], task->out);
         break;
     case MW_JOIN:
-        mw_engine_join(engine, first_field(at, &operation->in), operation->loads, moments, joints);
+        mw_job_join(&job, joints);
         break;
     default:
-        operation->call(operation->data, first_field(at, &operation->in), out);
+        operation->call(operation->data, task->in.field[0], task->out);
     }
 }
 

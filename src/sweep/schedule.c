@@ -69,22 +69,26 @@ static double sole_use(const mw_program *program, const mw_operation *reader)
     return 0;
 }
 
-/* A solve along x takes in the finish before it and the sum after it. Moments and joints on the
- * slab axis share its tiles in 2D only. */
+static bool can_mix(const mw_operation *operation)
+{
+    const bool solves = operation->verb == MW_SOLVE && (operation->axis == 0 || operation->in.count == 1);
+    return (solves || operation->verb == MW_FINISH) && operation->others.count == 0;
+}
+
+/* A solve or a finish takes in the sum after it, and a solve along x the finish before it. Moments
+ * and joints on the slab axis share that solve's tiles in 2D only. */
 static void fuse(mw_program *program)
 {
     const bool flat = program->engine->grid->slab_axis == 1;
     for (size_t k = 1; k < program->operation_count; k++) {
         mw_operation *second = &program->operations[k], *first = second - 1;
         const double weight = sole_use(program, second);
-        if (first->verb == MW_FINISH && second->verb == MW_SOLVE && flat && weight == 1 &&
-            second->in.count == 1) {
+        if (first->verb == MW_FINISH && second->verb == MW_SOLVE && flat && weight == 1 && second->in.count == 1 && first->others.count == 0 && !first->moments) {
             second->in = first->in;
             second->joints = first->joints;
             second->joint_loads = first->loads;
             first->verb = MW_FUSED_AWAY;
-        } else if (first->verb == MW_SOLVE && first->axis == 0 && first->scale == 0 &&
-                   second->verb == MW_MIX && second->out && weight != 0) {
+        } else if (can_mix(first) && second->verb == MW_MIX && second->out && weight != 0 && (second->in.count > 1 || weight == 1)) {
             const mw_operation mix = *second;
             *second = *first;
             second->others = mw_sum_of(1, mix.in, -weight, (mw_sum){1, {first->out}, {1}});
@@ -107,6 +111,36 @@ static bool is_taken(const mw_program *program, const mw_slot *slot, size_t now)
     return false;
 }
 
+static bool share_array(const mw_slot *a, const mw_slot *b)
+{
+    return a->binding == b->binding && (a->binding || (a->pool == b->pool && a->place == b->place));
+}
+
+/* A field is cold where a pass first touches it. A 3D block is too large for the cache, so there
+ * only flat neighbours find each other's fields warm. */
+static void find_cold_fields(mw_program *program)
+{
+    const bool solid = program->engine->grid->slab_axis == 2;
+    size_t *warm_since = MW_NEW(program->scope, size_t, program->slot_count), run = 0;
+    for (size_t k = 0; k < program->operation_count; k++) {
+        mw_operation *operation = &program->operations[k];
+        const mw_operation *last = operation - (k > 0);
+        run += k == 0 || operation->stage != last->stage || (solid && !(mw_operation_is_flat(operation) && mw_operation_is_flat(last)));
+        int slots[MOST_SLOTS];
+        const int count = slots_of(operation, slots);
+        for (int n = 0, field = 0; n < count && !operation->carried; n++) {
+            const mw_slot *slot = &program->slots[slots[n]];
+            if (slot->pool > MW_SLICES)
+                continue;
+            bool warm = slot->pool > (solid ? MW_BLOCKS : MW_FIELDS);
+            for (size_t other = 1; other < program->slot_count; other++)
+                warm = warm || (warm_since[other] == run && share_array(slot, &program->slots[other]));
+            operation->cold |= (unsigned)!warm << field++;
+            warm_since[slots[n]] = run;
+        }
+    }
+}
+
 void mw_program_schedule(mw_program *program)
 {
     sort_by_stage(program);
@@ -124,5 +158,6 @@ void mw_program_schedule(mw_program *program)
             slot->uses = -1; /* placed */
         }
     }
-    program->scheduled = true;
+    find_cold_fields(program);
+program->scheduled = true;
 }
