@@ -5,7 +5,7 @@
 /* Joints are solved in runs of columns that stay in cache between the two recursions. */
 enum { JOIN_COLUMNS = 160 };
 
-enum { CACHE_LINE = 64, INNER = offsetof(mw_table, inner) };
+enum { CACHE_LINE = 64, TILES_AHEAD = 6, INNER = offsetof(mw_table, inner) };
 
 /* Tiles beside a wall have tables of their own, several times the size of their data, which the
  * processor cannot foresee. This asks for bytes `from` to `to` of each. */
@@ -19,6 +19,14 @@ static void fetch_tables(const mw_row *row, size_t from, size_t to)
     }
 }
 
+/* Rows are long in 2D, so fields are fetched a few tiles ahead. In 3D it is the next row. */
+static size_t look_ahead(const mw_engine *engine, int block, bool more_rows, size_t next_row)
+{
+    if (engine->grid->slab_axis == 2)
+        return more_rows ? next_row : 0;
+    return block + 1 < engine->blocks ? TILES_AHEAD * MW_TILE : 0;
+}
+
 /* Row y of a block's tiles on the slab axis. */
 static mw_row slab_row(const mw_engine *engine, int block, int y, const double *loads,
                        mw_moments moments, const double *joints)
@@ -28,11 +36,9 @@ static mw_row slab_row(const mw_engine *engine, int block, int y, const double *
     const mw_range range = *mw_engine_range(engine, block, y / MW_TILE);
     const size_t offset = (size_t)y * grid->stride[1], plane = mw_engine_plane(engine);
     const size_t lanes = (size_t)block * plane + offset;
-    const size_t next = grid->slab_axis == 2 ? (y + 1 < grid->size[1]) * grid->stride[1]
-                                             : (block + 1 < engine->blocks) * engine->block_size;
     return (mw_row){.offset = offset,
                     .step = plane,
-                    .next = next,
+                    .next = look_ahead(engine, block, y + 1 < grid->size[1], grid->stride[1]),
                     .first = range.first,
                     .last = range.last,
                     .tiles = tiling->tiles ? tiling->tiles + lanes / MW_TILE : NULL,
@@ -141,10 +147,9 @@ static mw_row strip_row(const mw_job *job, int strip)
     const size_t pitch = engine->grid->stride[1], number = (size_t)job->slice * (size_t)engine->strips + (size_t)strip;
     const mw_tiling *tiling = &engine->tiling[job->axis];
     const mw_range range = *mw_engine_range(engine, job->block, strip);
-    const bool more = engine->grid->slab_axis == 2 ? strip + 1 < engine->strips : job->block + 1 < engine->blocks;
     return (mw_row){.offset = (size_t)strip * pitch * MW_TILE,
                     .step = pitch,
-                    .next = more * pitch * MW_TILE,
+                    .next = look_ahead(engine, job->block, strip + 1 < engine->strips, pitch * MW_TILE),
                     .first = range.first,
                     .last = range.last,
                     .tiles = tiling->tiles ? tiling->tiles + number * engine->columns : NULL,

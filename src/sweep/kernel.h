@@ -53,7 +53,7 @@ typedef struct {
 /* The tiles from `first` up to `last` of a row that runs along memory. */
 typedef struct {
     size_t offset, step; /* of the row in a field, and between its eight lines of memory */
-    size_t next; /* how far on the next row lies, or 0 */
+    size_t next; /* how far ahead to fetch cold fields */
 int first, last; const mw_tile *tiles;
     const mw_table *tables;
     const double *loads;  /* tiles to add to the input, or NULL */
