@@ -119,9 +119,14 @@ INLINE void fetch_next(const batch *s, const mw_row *row, int tile, const mw_tas
 
 INLINE void deliver(batch *s, const mw_row *row, int tile, const mw_task *task, const mw_row *after)
 {
-    if (task->others.count) {
-        scale(s, task->scale);
-        add_terms(s, &task->others, 0, place(row, tile), row->step);
+    const mw_terms *others = &task->others;
+    if (others->count) {
+        const bool plain = others->weight[0] == 1;
+        if (plain)
+            scale_and_add(s, task->scale, others->field[0] + place(row, tile), row->step);
+        else
+            scale(s, task->scale);
+        add_terms(s, others, plain, place(row, tile), row->step);
     }
     if (after->head)
         take_moments(s, after, tile);

@@ -86,6 +86,37 @@ static void take_moments(mw_program *program, int field, int moments)
             false);
 }
 
+static bool rename_slots(mw_sum *sum, const int *renamed)
+{
+    for (int k = 0; k < sum->count; k++)
+        if (!(sum->slot[k] = renamed[sum->slot[k]]))
+            return false;
+    return true;
+}
+
+/* What the first pass makes of `next` alone is repeated here on `stored`, while that is still in
+ * the cache, and kept for the next run. */
+static void carry_solves(mw_program *program, int next, int stored)
+{
+    int *renamed = MW_NEW(program->scope, int, program->slot_count);
+    renamed[next] = stored;
+    for (size_t k = 0, count = program->operation_count; k < count; k++) {
+        mw_operation again = program->operations[k];
+        const int out = again.out;
+        if (again.stage > 1 || again.verb > MW_SOLVE || !out || again.loads ||
+            program->slots[out].binding || !rename_slots(&again.in, renamed))
+            continue;
+        again.stage = program->stage;
+        program->operations[k].carried = true;
+        renamed[out] = add(program, again, true).slot[0];
+        if (again.verb == MW_SOLVE)
+            continue;
+        program->slots[out].own = program->slots[renamed[out]].own = mw_engine_array(program->scope, program->engine, MW_FIELDS);
+        if (again.moments)
+            program->slots[again.moments].own = mw_engine_array(program->scope, program->engine, MW_MOMENTS);
+    }
+}
+
 mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, mw_sum next)
 {
     mw_sum stored = add(program, (mw_operation){.verb = MW_MIX, .in = sum}, true);
@@ -96,6 +127,8 @@ mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, m
         slot->own = mw_engine_array(program->scope, program->engine, MW_MOMENTS);
         program->operations[slot->writer - 1].carried = true;
         take_moments(program, stored.slot[0], moments);
+        if (program->engine->grid->slab_axis == 1)
+        carry_solves(program, next.slot[0], stored.slot[0]);
     }
     return stored;
 }

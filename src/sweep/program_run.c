@@ -38,11 +38,16 @@ static void resolve(position at, const mw_sum *sum, unsigned cold, mw_terms *ter
     }
 }
 
+static bool is_due(const mw_program *program, const mw_operation *operation)
+{
+    return operation->verb != MW_FUSED_AWAY && !(operation->carried && program->has_run);
+}
+
 static void perform(position at, const mw_operation *operation)
 {
     const mw_program *program = at.program;
     const mw_engine *engine = program->engine;
-    if (operation->verb == MW_FUSED_AWAY || (operation->carried && program->has_run))
+    if (!is_due(program, operation))
         return;
     double *joints = program->slots[operation->joints].array;
     mw_job job; /* set member by member, since clearing it would slow small grids */
@@ -120,9 +125,9 @@ void mw_program_run(mw_program *program)
     const unsigned long setting = mw_flush_subnormals();
     const mw_operation *end = program->operations + program->operation_count;
     for (const mw_operation *first = program->operations, *last; first < end; first = last) {
-        bool needed = !(first->carried && program->has_run);
+        bool needed = is_due(program, first);
         for (last = first + 1; last < end && last->stage == first->stage && last->stage % 2; last++)
-            needed = true;
+            needed = needed || is_due(program, last);
         if (first->stage % 2 == 0)
             perform((position){.program = program}, first);
         else if (needed)

@@ -45,7 +45,7 @@ static void find_lifetimes(mw_program *program)
             flat_since = k + 1;
         for (int n = slots_of(operation, slots); n-- > 0;) {
             mw_slot *slot = &program->slots[slots[n]];
-            if (slot->pool == MW_FIELDS && slot->uses == 0 && !slot->binding &&
+            if (slot->pool == MW_FIELDS && slot->uses == 0 && !slot->binding && !slot->own &&
                 operation->stage % 2)
                 slot->pool = program->engine->grid->slab_axis == 2 ? MW_SLICES : MW_BLOCKS;
             if (slot->pool == MW_SLICES && (slot->uses ? slot->last_use : k) < flat_since)
@@ -113,7 +113,7 @@ static bool is_taken(const mw_program *program, const mw_slot *slot, size_t now)
 
 static bool share_array(const mw_slot *a, const mw_slot *b)
 {
-    return a->binding == b->binding && (a->binding || (a->pool == b->pool && a->place == b->place));
+    return a->binding == b->binding && a->own == b->own && (a->binding || a->own || (a->pool == b->pool && a->place == b->place));
 }
 
 /* A field is cold where a pass first touches it. A 3D block is too large for the cache, so there

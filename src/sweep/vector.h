@@ -140,6 +140,15 @@ INLINE void accumulate(batch *s, double weight, const double *from, size_t step)
     }
 }
 
+INLINE void scale_and_add(batch *s, double weight, const double *from, size_t step)
+{
+    EACH (j, MW_TILE) {
+        EACH (p, s->parts)
+            s->at[j][p] = multiply_add(weight - (vector){0}, s->at[j][p], get(from, p));
+        NEXT_ROW(from, step);
+    }
+}
+
 /* Asks for the tiles of a batch that is still to come. */
 INLINE void prefetch(const batch *s, const double *from, size_t step)
 {
