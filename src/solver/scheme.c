@@ -75,27 +75,29 @@ static mw_traced corrected_plane(mw_routine *routine, mw_traced in, mw_traced fi
     return plus(up, mw_routine_sweep(routine, 0, first[1], false));
 }
 
-/* C = ½ − ¼(p_x p_y p_z + p_z p_y p_x), with p = 2X − 1. For the first and last axes, `first` gets
- * D of the input, and `riders` are added to what the outermost p is applied to. */
+/* p = 2X − 1 along one axis. */
+static mw_traced reflect(mw_routine *routine, int axis, mw_traced in)
+{
+    in = mw_routine_keep(routine, in);
+    return mw_traced_sum(2, mw_routine_sweep(routine, axis, in, false), -1, in);
+}
+
+/* C = ½ − ¼(p_x p_y p_z + p_z p_y p_x). For x and z, `first` gets D of the input, and `riders` are
+ * added to what the outermost p is applied to. It ends on z, where the next moments come free. */
 static mw_traced corrected_solid(mw_routine *routine, mw_traced in, mw_traced first[MW_AXES],
                                  const mw_traced riders[MW_AXES])
 {
-    mw_traced result = mw_traced_sum(0.5, in, 0, NOTHING);
+    mw_traced chains[2];
     for (int down = 0; down < 2; down++) {
-        mw_traced reflected = in;
-        for (int k = 0; k < MW_AXES; k++) {
-            const int axis = nth_axis(routine, down, k);
-            if (riders && k == MW_AXES - 1)
-                reflected = plus(reflected, riders[axis]);
-            reflected = mw_routine_keep(routine, reflected);
-            if (first && k == 1)
-                first[nth_axis(routine, down, 0)] = mw_traced_sum(0.5, in, -0.5, reflected);
-            reflected = mw_traced_sum(2, mw_routine_sweep(routine, axis, reflected, false), -1, reflected);
-        }
-        result = mw_traced_sum(1, result, -0.25, reflected);
-        result = down ? result : mw_routine_keep(routine, result);
+        const int start = nth_axis(routine, down, 0), end = nth_axis(routine, down, 2);
+        const mw_traced once = mw_routine_keep(routine, reflect(routine, start, in));
+        if (first)
+            first[start] = mw_traced_sum(0.5, in, -0.5, once);
+        chains[down] = mw_routine_keep(
+            routine, plus(reflect(routine, 1, once), riders ? riders[end] : NOTHING));
     }
-    return result;
+    const mw_traced down = mw_routine_keep(routine, reflect(routine, 0, chains[1]));
+    return mw_traced_sum(0.5, in, -0.25, plus(down, reflect(routine, 2, chains[0])));
 }
 
 static bool uses_corrected(const mw_routine *routine)
@@ -112,7 +114,10 @@ static mw_traced second_order(mw_routine *routine, const mw_state *state, mw_tra
     forced = forced && state->source;
     const mw_traced source = forced ? field(routine, &state->source, MW_TRACE_SOURCE) : NOTHING;
     const bool apart = forced && (impulses || uses_corrected(routine));
-    const mw_traced v = !uses_corrected(routine) ? minus(u, smooth(routine, apart ? u : plus(u, source), false)) : grid_of(routine)->dimension == 2 ? corrected_plane(routine, u, first) : corrected_solid(routine, u, first, NULL);
+    const mw_traced v =
+        !uses_corrected(routine) ? minus(u, smooth(routine, apart ? u : plus(u, source), false))
+        : grid_of(routine)->dimension == 2 ? corrected_plane(routine, u, first)
+                                           : corrected_solid(routine, u, first, NULL);
     return apart ? minus(v, smooth(routine, source, impulses)) : v;
 }
 
@@ -150,10 +155,15 @@ static mw_traced fourth_order_plane(mw_routine *routine, const mw_state *state, 
                                     const mw_traced first[MW_AXES], double sigma)
 {
     const mw_traced lift_y = lifted(routine, state, 1, first[1]);
-    const mw_traced across = mw_routine_keep(routine, mw_traced_sum(sigma, minus(v, mw_routine_sweep(routine, 0, v, false)), -1, lift_y));
-    const mw_traced rest = mw_routine_keep(routine, mw_traced_sum(1 + sigma, v, -1, minus(across, mw_routine_sweep(routine, 1, across, false))));
+    const mw_traced across = mw_routine_keep(
+        routine,
+        mw_traced_sum(sigma, minus(v, mw_routine_sweep(routine, 0, v, false)), -1, lift_y));
+    const mw_traced rest = mw_routine_keep(
+        routine, mw_traced_sum(1 + sigma, v, -1,
+                               minus(across, mw_routine_sweep(routine, 1, across, false))));
     const mw_traced lift_x = lifted(routine, state, 0, first[0]);
-    const mw_traced along = mw_routine_keep(routine, mw_traced_sum(sigma, mw_routine_sweep(routine, 1, v, false), 1, lift_x));
+    const mw_traced along = mw_routine_keep(
+        routine, mw_traced_sum(sigma, mw_routine_sweep(routine, 1, v, false), 1, lift_x));
     return minus(plus(rest, lift_x), mw_routine_sweep(routine, 0, along, false));
 }
 
@@ -162,9 +172,11 @@ static mw_traced fourth_order(mw_routine *routine, const mw_state *state, mw_tra
                               const mw_traced first[MW_AXES], double sigma)
 {
     mw_traced riders[MW_AXES] = {0}, rest = NOTHING;
-    for (int a = 0; a < grid_of(routine)->dimension && routine->sweeper->plan->lifted_ratio > 0; a++) {
+    for (int a = 0; a < grid_of(routine)->dimension && routine->sweeper->plan->lifted_ratio > 0;
+         a++) {
         const bool rides = first[a].sum.count > 0;
-        const mw_traced term = lifted(routine, state, a, rides ? first[a] : difference(routine, a, u));
+        const mw_traced term =
+            lifted(routine, state, a, rides ? first[a] : difference(routine, a, u));
         if (rides)
             riders[a] = mw_traced_sum(2 / sigma, term, 0, NOTHING);
         rest = plus(rest, rides ? mw_traced_sum(0.5, term, 0, NOTHING)

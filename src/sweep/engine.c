@@ -31,7 +31,8 @@ static void find_ranges(mw_engine *engine)
     for (int block = 0; block < engine->blocks; block++) {
         double work = 1;
         for (int strip = 0; strip < engine->strips; strip++)
-            work += mw_engine_range(engine, block, strip)->last - mw_engine_range(engine, block, strip)->first;
+            work += mw_engine_range(engine, block, strip)->last -
+                    mw_engine_range(engine, block, strip)->first;
         engine->work_before[block + 1] = engine->work_before[block] + work;
     }
 }
@@ -130,4 +131,3 @@ void mw_engine_spread(const mw_engine *engine, void (*work)(void *, int, int), v
         mw_restore_subnormals(setting);
     }
 }
-

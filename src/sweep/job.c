@@ -85,8 +85,8 @@ static void retake_moments(const mw_job *job)
     for (size_t k = 0; k < tiling->loaded_tile_count; k++) {
         const size_t block = tiling->loaded_tiles[k] / pitch,
                      column = tiling->loaded_tiles[k] % pitch;
-        mw_row row =
-            slab_row(engine, (int)block, (int)(column / engine->columns), job->loads, job->moments, NULL);
+        mw_row row = slab_row(engine, (int)block, (int)(column / engine->columns), job->loads,
+                              job->moments, NULL);
         row.first = (int)(column % engine->columns);
         row.last = row.first + 1;
         task.in.field[0] = job->task.in.field[0] + block * engine->block_size;
@@ -113,8 +113,9 @@ void mw_job_join(const mw_job *job, double *joints)
     const mw_engine *engine = job->engine;
     const mw_tiling *tiling = &engine->tiling[engine->grid->slab_axis];
     const size_t plane = mw_engine_plane(engine);
-    const mw_sheet sheet = {engine->blocks, plane / MW_TILE, tiling->tiles,  tiling->joints,
-                            job->moments.head, job->moments.tail, joints, tiling->entry, tiling->loop};
+    const mw_sheet sheet = {engine->blocks, plane / MW_TILE,   tiling->tiles,
+                            tiling->joints, job->moments.head, job->moments.tail,
+                            joints,         tiling->entry,     tiling->loop};
     if (job->loads)
         retake_moments(job);
     if (tiling->ring) {
@@ -144,12 +145,14 @@ static mw_sheet scratch_sheet(const mw_tiling *tiling, double *scratch, int rows
 static mw_row strip_row(const mw_job *job, int strip)
 {
     const mw_engine *engine = job->engine;
-    const size_t pitch = engine->grid->stride[1], number = (size_t)job->slice * (size_t)engine->strips + (size_t)strip;
+    const size_t pitch = engine->grid->stride[1],
+                 number = (size_t)job->slice * (size_t)engine->strips + (size_t)strip;
     const mw_tiling *tiling = &engine->tiling[job->axis];
     const mw_range range = *mw_engine_range(engine, job->block, strip);
     return (mw_row){.offset = (size_t)strip * pitch * MW_TILE,
                     .step = pitch,
-                    .next = look_ahead(engine, job->block, strip + 1 < engine->strips, pitch * MW_TILE),
+                    .next =
+                        look_ahead(engine, job->block, strip + 1 < engine->strips, pitch * MW_TILE),
                     .first = range.first,
                     .last = range.last,
                     .tiles = tiling->tiles ? tiling->tiles + number * engine->columns : NULL,
@@ -179,9 +182,10 @@ void mw_job_sum(const mw_job *job)
 static void solve_along(const mw_job *job, double *scratch)
 {
     const mw_engine *engine = job->engine;
-    mw_along solve = {.scratch = scratch,
-                      .before = slab_row(engine, job->block, 0, job->joint_loads, (mw_moments){0}, job->joints),
-                      .after = slab_row(engine, job->block, 0, NULL, job->moments, NULL)};
+    mw_along solve = {
+        .scratch = scratch,
+        .before = slab_row(engine, job->block, 0, job->joint_loads, (mw_moments){0}, job->joints),
+        .after = slab_row(engine, job->block, 0, NULL, job->moments, NULL)};
     for (int strip = 0; strip < engine->strips; strip++) {
         mw_row *row = &solve.row;
         mw_sheet *sheet = &solve.sheet;
@@ -211,9 +215,11 @@ static void solve_plane(const mw_job *job, double *scratch)
     const mw_engine *engine = job->engine;
     const size_t pitch = engine->grid->stride[1], slice = (size_t)job->slice;
     const int strips = (engine->grid->count[1] + MW_TILE - 1) / MW_TILE;
-    const mw_sheet sheet = scratch_sheet(&engine->tiling[1], scratch, strips, engine->columns,
-                                         slice * (size_t)engine->strips * engine->columns, slice * pitch);
-    const mw_task first = {.in = job->task.in, .out = job->task.in.count > 1 ? job->task.out : NULL};
+    const mw_sheet sheet =
+        scratch_sheet(&engine->tiling[1], scratch, strips, engine->columns,
+                      slice * (size_t)engine->strips * engine->columns, slice * pitch);
+    const mw_task first = {.in = job->task.in,
+                           .out = job->task.in.count > 1 ? job->task.out : NULL};
     mw_task second = job->task;
     second.in = first.out ? (mw_terms){1, {first.out}, {1}} : second.in;
     second.in.cold = 0;

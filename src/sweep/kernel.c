@@ -272,11 +272,11 @@ INLINE double *scratch_of(const mw_along *solve, int tile)
     return solve->scratch + (size_t)tile * MW_TILE_NODES;
 }
 
-
 INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_task *task)
 {
     const mw_row *row = &solve->row;
-    fetch_terms(s, &task->in, place(row, tile) + row->next, row->step); gather(s, &task->in, place(row, tile), row->step);
+    fetch_terms(s, &task->in, place(row, tile) + row->next, row->step);
+    gather(s, &task->in, place(row, tile), row->step);
     if (solve->before.joints) {
         add_loads(s, &solve->before, tile);
         finish_tiles(s, &solve->before, tile);
@@ -290,7 +290,8 @@ INLINE void open_batch(batch *s, int tile, const mw_along *solve, const mw_task 
 INLINE void close_batch(batch *s, int tile, const mw_along *solve, const mw_task *task)
 {
     const mw_row *row = &solve->row;
-    fetch_output(s, task, place(row, tile) + row->next, row->step); load(s, scratch_of(solve, tile), (size_t)s->parts * WIDTH);
+    fetch_output(s, task, place(row, tile) + row->next, row->step);
+    load(s, scratch_of(solve, tile), (size_t)s->parts * WIDTH);
     finish_tiles(s, row, tile);
     transpose(s);
     deliver(s, row, tile, task, &solve->after);

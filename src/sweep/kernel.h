@@ -53,8 +53,9 @@ typedef struct {
 /* The tiles from `first` up to `last` of a row that runs along memory. */
 typedef struct {
     size_t offset, step; /* of the row in a field, and between its eight lines of memory */
-    size_t next; /* how far ahead to fetch cold fields */
-int first, last; const mw_tile *tiles;
+    size_t next;         /* how far ahead to fetch cold fields */
+    int first, last;
+    const mw_tile *tiles;
     const mw_table *tables;
     const double *loads;  /* tiles to add to the input, or NULL */
     double *head, *tail;  /* where moments go, or NULL */
@@ -92,7 +93,7 @@ typedef struct {
     /* With `entry` and no `loop`, those two rows of joints must be given. */
     void (*join)(const mw_sheet *sheet, size_t first, size_t last);
     /* Also takes the moments of the output, if the row has room for them. */
-void (*finish)(const mw_row *row, const mw_task *task);
+    void (*finish)(const mw_row *row, const mw_task *task);
     void (*along)(const mw_along *solve, const mw_task *task);
 } mw_kernel;
 

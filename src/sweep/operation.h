@@ -16,8 +16,9 @@ typedef struct {
     int out, moments, joints; /* slots */
     const double *loads, *joint_loads;
     double scale; /* with which a solve's result is added to `others` */
-    unsigned cold; /* a bit for each field of `in`, of `others`, and `out`: it is worth fetching early */
-    bool carried;  /* the run before has done it */
+    unsigned
+        cold; /* a bit for each field of `in`, of `others`, and `out`: it is worth fetching early */
+    bool carried; /* the run before has done it */
     mw_call *call;
     mw_visit *visit;
     void *data;
@@ -26,7 +27,7 @@ typedef struct {
 typedef struct {
     mw_pool pool;
     double *const *binding; /* the caller's field */
-    double *own;            /* moments that last from one run to the next */
+    double *own;            /* if it lasts from one run to the next */
     size_t place;           /* otherwise, in the pool */
     double *array;          /* during a run */
     int stage, moments;     /* where it is written; its moments, once asked for */

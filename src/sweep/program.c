@@ -72,13 +72,16 @@ mw_sum mw_program_keep(mw_program *program, mw_sum sum)
     return add(program, (mw_operation){.verb = MW_MIX, .in = sum}, true);
 }
 
-/* Moments are taken in the pass that writes the field; in 2D, by the same operation if it can. */
+/* Moments are taken in the pass that writes the field, by the same operation if it can: in 3D, only
+ * by a sum that follows a finish, since they lie across the slices. */
 static void take_moments(mw_program *program, int field, int moments)
 {
     const mw_slot *slot = &program->slots[field];
-    if (slot->writer && program->operations[slot->writer - 1].verb == MW_MIX &&
-        program->engine->grid->slab_axis == 1)
-        program->operations[slot->writer - 1].moments = moments;
+    mw_operation *writer = slot->writer ? &program->operations[slot->writer - 1] : NULL;
+    if (writer && writer->verb == MW_MIX &&
+        (program->engine->grid->slab_axis == 1 ||
+         (slot->writer > 1 && writer[-1].verb == MW_FINISH)))
+        writer->moments = moments;
     else
         add(program,
             (mw_operation){
@@ -94,26 +97,37 @@ static bool rename_slots(mw_sum *sum, const int *renamed)
     return true;
 }
 
+static void make_lasting(mw_program *program, int slot, int twin)
+{
+    if (!program->slots[slot].own)
+        program->slots[slot].own = program->slots[twin].own =
+            mw_engine_array(program->scope, program->engine, program->slots[slot].pool);
+}
+
 /* What the first pass makes of `next` alone is repeated here on `stored`, while that is still in
- * the cache, and kept for the next run. */
+ * the cache, and lasts until the next run. */
 static void carry_solves(mw_program *program, int next, int stored)
 {
     int *renamed = MW_NEW(program->scope, int, program->slot_count);
     renamed[next] = stored;
     for (size_t k = 0, count = program->operation_count; k < count; k++) {
-        mw_operation again = program->operations[k];
-        const int out = again.out;
-        if (again.stage > 1 || again.verb > MW_SOLVE || !out || again.loads ||
-            program->slots[out].binding || !rename_slots(&again.in, renamed))
+        const mw_operation given = program->operations[k];
+        mw_operation again = given;
+        if (given.stage == 1 && given.verb <= MW_SOLVE && given.out && !given.loads &&
+            !program->slots[given.out].binding && rename_slots(&again.in, renamed)) {
+            again.stage = program->stage;
+            program->operations[k].carried = true;
+            renamed[given.out] = add(program, again, true).slot[0];
+            if (given.moments)
+                make_lasting(program, given.moments, given.moments);
             continue;
-        again.stage = program->stage;
-        program->operations[k].carried = true;
-        renamed[out] = add(program, again, true).slot[0];
-        if (again.verb == MW_SOLVE)
-            continue;
-        program->slots[out].own = program->slots[renamed[out]].own = mw_engine_array(program->scope, program->engine, MW_FIELDS);
-        if (again.moments)
-            program->slots[again.moments].own = mw_engine_array(program->scope, program->engine, MW_MOMENTS);
+        }
+        for (int n = 0; n < given.in.count + given.others.count; n++) {
+            const int read =
+                n < given.in.count ? given.in.slot[n] : given.others.slot[n - given.in.count];
+            if (read != next && renamed[read])
+                make_lasting(program, read, renamed[read]);
+        }
     }
 }
 
@@ -123,12 +137,11 @@ mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, m
     program->slots[stored.slot[0]].binding = field;
     const int moments = next.count ? program->slots[next.slot[0]].moments : MW_NO_SLOT;
     if (moments) {
-        mw_slot *slot = &program->slots[moments];
-        slot->own = mw_engine_array(program->scope, program->engine, MW_MOMENTS);
-        program->operations[slot->writer - 1].carried = true;
+        make_lasting(program, moments, moments);
+        program->operations[program->slots[moments].writer - 1].carried = true;
         take_moments(program, stored.slot[0], moments);
         if (program->engine->grid->slab_axis == 1)
-        carry_solves(program, next.slot[0], stored.slot[0]);
+            carry_solves(program, next.slot[0], stored.slot[0]);
     }
     return stored;
 }

@@ -31,8 +31,8 @@ mw_program *mw_program_new(mw_scope *scope, mw_engine *engine);
 mw_sum mw_program_field(mw_program *program, double *const *field);
 /* Forms a sum once, for use more than once. */
 mw_sum mw_program_keep(mw_program *program, mw_sum sum);
-/* Overwrites the caller's field. If the result will be what `next` is at the next run, its moments
- * are taken now, and that run saves a pass. */
+/* Overwrites the caller's field. If the result will be what `next` is at the next run, that run's
+ * first pass over it is made now. */
 mw_sum mw_program_store(mw_program *program, mw_sum sum, double *const *field, mw_sum next);
 
 /* `loads` may be NULL; they are read when the solve runs. */

@@ -77,7 +77,8 @@ static void perform(position at, const mw_operation *operation)
         mw_job_finish(&job);
         break;
     case MW_VISIT:
-        operation->visit(operation->data, at.block, task->in.field[0], task->others.field[0], task->out);
+        operation->visit(operation->data, at.block, task->in.field[0], task->others.field[0],
+                         task->out);
         break;
     case MW_JOIN:
         mw_job_join(&job, joints);

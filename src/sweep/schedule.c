@@ -71,7 +71,8 @@ static double sole_use(const mw_program *program, const mw_operation *reader)
 
 static bool can_mix(const mw_operation *operation)
 {
-    const bool solves = operation->verb == MW_SOLVE && (operation->axis == 0 || operation->in.count == 1);
+    const bool solves =
+        operation->verb == MW_SOLVE && (operation->axis == 0 || operation->in.count == 1);
     return (solves || operation->verb == MW_FINISH) && operation->others.count == 0;
 }
 
@@ -83,12 +84,14 @@ static void fuse(mw_program *program)
     for (size_t k = 1; k < program->operation_count; k++) {
         mw_operation *second = &program->operations[k], *first = second - 1;
         const double weight = sole_use(program, second);
-        if (first->verb == MW_FINISH && second->verb == MW_SOLVE && flat && weight == 1 && second->in.count == 1 && first->others.count == 0 && !first->moments) {
+        if (first->verb == MW_FINISH && second->verb == MW_SOLVE && flat && weight == 1 &&
+            second->in.count == 1 && first->others.count == 0 && !first->moments) {
             second->in = first->in;
             second->joints = first->joints;
             second->joint_loads = first->loads;
             first->verb = MW_FUSED_AWAY;
-        } else if (can_mix(first) && second->verb == MW_MIX && second->out && weight != 0 && (second->in.count > 1 || weight == 1)) {
+        } else if (can_mix(first) && second->verb == MW_MIX && second->out && weight != 0 &&
+                   (second->in.count > 1 || weight == 1)) {
             const mw_operation mix = *second;
             *second = *first;
             second->others = mw_sum_of(1, mix.in, -weight, (mw_sum){1, {first->out}, {1}});
@@ -113,7 +116,8 @@ static bool is_taken(const mw_program *program, const mw_slot *slot, size_t now)
 
 static bool share_array(const mw_slot *a, const mw_slot *b)
 {
-    return a->binding == b->binding && a->own == b->own && (a->binding || a->own || (a->pool == b->pool && a->place == b->place));
+    return a->binding == b->binding && a->own == b->own &&
+           (a->binding || a->own || (a->pool == b->pool && a->place == b->place));
 }
 
 /* A field is cold where a pass first touches it. A 3D block is too large for the cache, so there
@@ -125,7 +129,8 @@ static void find_cold_fields(mw_program *program)
     for (size_t k = 0; k < program->operation_count; k++) {
         mw_operation *operation = &program->operations[k];
         const mw_operation *last = operation - (k > 0);
-        run += k == 0 || operation->stage != last->stage || (solid && !(mw_operation_is_flat(operation) && mw_operation_is_flat(last)));
+        run += k == 0 || operation->stage != last->stage ||
+               (solid && !(mw_operation_is_flat(operation) && mw_operation_is_flat(last)));
         int slots[MOST_SLOTS];
         const int count = slots_of(operation, slots);
         for (int n = 0, field = 0; n < count && !operation->carried; n++) {
@@ -134,7 +139,8 @@ static void find_cold_fields(mw_program *program)
                 continue;
             bool warm = slot->pool > (solid ? MW_BLOCKS : MW_FIELDS);
             for (size_t other = 1; other < program->slot_count; other++)
-                warm = warm || (warm_since[other] == run && share_array(slot, &program->slots[other]));
+                warm =
+                    warm || (warm_since[other] == run && share_array(slot, &program->slots[other]));
             operation->cold |= (unsigned)!warm << field++;
             warm_since[slots[n]] = run;
         }
@@ -159,5 +165,5 @@ void mw_program_schedule(mw_program *program)
         }
     }
     find_cold_fields(program);
-program->scheduled = true;
+    program->scheduled = true;
 }

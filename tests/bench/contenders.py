@@ -19,7 +19,7 @@ def ball(nodes, dimension=2, wall="dirichlet"):
 parameters = {{ h = {2.004 / (nodes - 1)}; cfl = 2; steps = 100; }};
 grid = {{ {axes} cells = {nodes - 1}; }};
 geometry = ( {{ shape = "{shape}"; center = {[0] * dimension}; radius = 1; wall = "{wall}"; }} );
-initial = {{ u = "(1 - x*x - y*y)^2"; }};
+initial = {{ u = "(1 - x*x - y*y{" - z*z" * (dimension == 3)})^2"; }};
 time = {{ step = "cfl*h"; end = "steps*cfl*h"; }};
 """
 
