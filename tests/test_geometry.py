@@ -108,8 +108,15 @@ def test_a_narrow_neumann_gap_is_warned_of_and_stays_bounded():
                  '{ shape = "circle"; center = [0.68, 0.5]; radius = 0.24; op = "cut"; wall = "neumann"; }')
     result = run(gap, "time.end=200", "output.every=20")
     assert "too narrow" in result.warnings and "near (0.9" in result.warnings and "a spacing of" in result.warnings
-    assert np.nanmax(np.abs(result.u)) <= 1.5
-    assert drift(run(gap, "scheme.splitting=none", "time.end=20")) < 1e-10
+    assert result.kernel == "cholmod" and drift(result) < 1e-10
+    assert "staircase" in warnings(gap, "scheme.splitting=plain")
+
+
+@pytest.mark.parametrize("face", ["dirichlet", "neumann", "outflow"])
+def test_a_neumann_wall_that_meets_a_face_stays_bounded(face):
+    wall = '{ shape = "circle"; center = [0.107, 0.35]; radius = 0.2; op = "cut"; wall = "neumann"; }'
+    result = run(square(wall), "grid.cells=[34, 20]", f"boundary.x_min={face}", "time.end=200", "output.every=20")
+    assert np.nanstd(result.u[-1]) <= np.nanstd(result.u[0])
 
 
 @pytest.mark.parametrize("scenario, cause", [

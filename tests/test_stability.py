@@ -68,6 +68,16 @@ class TestNothingGrowsByDefault:
         assert_no_growth(result)
 
 
+@pytest.mark.parametrize("settings", [
+    ("geometry=()", "boundary.default=periodic"),
+    ('geometry=({ shape = "polygon"; points = ([-0.38, -0.2], [0.3, -0.4], [-0.45, -1.3]); wall = "neumann"; })',
+     'boundary={ y_min = "absorbing"; y_max = "outflow"; }')], ids=["periodic padding", "cut cells in a layer"])
+def test_nothing_grows_at_nodes_that_the_unsplit_solve_leaves_out(settings):
+    graded = 'grid.refine=({ axis = "y"; from = 0; to = 0.2; spacing = 0.03; })'
+    size = sizes(long_run(rough("disk", cells=37), 5, graded, "scheme.order=4", *settings, steps=1500))
+    assert size.max() < 1.5 * size[0]
+
+
 @pytest.mark.parametrize("setting", ["scheme.method=diffusive", "scheme.dissipation=0.2"])
 def test_dissipation_takes_energy_away(setting):
     energy = run(rough("annulus"), setting, "time.end=20", "output.every=2").energy

@@ -3,11 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/text.h"
 #include "grid/stencil.h"
 
 /* The first point lies this many cells inside the wall, and the second twice as far. */
 static const double DEPTH = 1.4142135623730951;
+/* Weights that sum to more than this in size extrapolate, and would make the scheme unstable. */
+static const double MOST_GAIN = 3;
 enum { CELLS_ACROSS_A_GAP = 5 };
 
 /* The wall's nearest point to the ghost node, and the inward normal there. */
@@ -58,6 +59,11 @@ static bool add_point(const mw_grid *grid, const mw_end *end, double point[MW_AX
         return false;
     mw_weights weights;
     mw_stencil_expand(grid, &stencil, false, &weights);
+    double gain = 0;
+    for (int k = 0; k < weights.count; k++)
+        gain += fabs(weights.weight[k]);
+    if (gain > MOST_GAIN)
+        return false;
     for (int k = 0; k < weights.count; k++) {
         ghost->node[ghost->count] = weights.node[k];
         ghost->weight[ghost->count++] = share * weights.weight[k];
@@ -103,11 +109,9 @@ static double gap_width(mw_grid *grid, const mw_end *end)
     return least;
 }
 
-void mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES])
+mw_narrows mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES])
 {
-    const mw_end *narrowest = NULL;
-    double width = INFINITY, point[MW_AXES];
-    size_t fallbacks = 0;
+    mw_narrows narrows = {.spacing = INFINITY};
     for (int a = 0; a < grid->dimension; a++) {
         for (size_t e = 0; e < grid->ends[a].count; e++) {
             mw_end *end = &grid->ends[a].items[e];
@@ -119,19 +123,14 @@ void mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES])
                 continue;
             }
             end->kind = MW_END_FLUX;
-            fallbacks++;
-            if (gap_width(grid, end) < width) {
-                width = gap_width(grid, end);
-                narrowest = end;
+            narrows.count++;
+            const double spacing = gap_width(grid, end) / CELLS_ACROSS_A_GAP;
+            if (spacing < narrows.spacing) {
+                narrows.spacing = spacing;
+                narrows.shape = end->shape;
+                mw_grid_point(grid, end->index, narrows.point);
             }
         }
     }
-    if (!narrowest)
-        return;
-    mw_grid_point(grid, narrowest->index, point);
-    mw_warn(grid->scope, grid->problem->region.shapes[narrowest->shape].where,
-            "a gap or corner near %s is too narrow for the Neumann wall's stencil, so %zu wall "
-            "points fall back to a first-order staircase; a spacing of %.2g would resolve the gap, "
-            "and scheme.splitting = \"none\" needs no stencil",
-            mw_point_label(point, grid->dimension).text, fallbacks, width / CELLS_ACROSS_A_GAP);
+    return narrows;
 }

@@ -21,7 +21,14 @@ typedef struct {
     size_t count;
 } mw_ghosts;
 
-/* Where the parabola does not fit, the end becomes a plain zero-flux end, with a warning. */
-void mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES]);
+/* The ends where the parabola does not fit, and the narrowest place among them. */
+typedef struct {
+    size_t count;
+    double point[MW_AXES], spacing; /* that would resolve it */
+    int shape;
+} mw_narrows;
+
+/* Where the parabola does not fit, the end becomes a plain zero-flux end. */
+mw_narrows mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES]);
 
 #endif

@@ -47,8 +47,9 @@ mw_absorber *mw_absorber_new(mw_scope *scope, const mw_grid *grid, double dt)
             absorber->band[a][k] = MW_NEW(scope, double, (size_t)axis->count);
         absorber->inner[a][0] = axis->box_first + (axis->box_first > 0);
         absorber->inner[a][1] = face < axis->count - 1 ? face : axis->count;
-        add_layer(absorber, a, 1, axis->box_first, 0.99 / layered, dt);
-        add_layer(absorber, a, face, axis->count - 2, 0.99 / layered, dt);
+        /* Not the face itself, where a cut cell may differ from those that continue it. */
+        add_layer(absorber, a, 1, axis->box_first - 1, 0.99 / layered, dt);
+        add_layer(absorber, a, face + 1, axis->count - 2, 0.99 / layered, dt);
     }
     return absorber;
 }

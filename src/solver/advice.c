@@ -23,10 +23,10 @@ static void check_features(const mw_grid *grid, const mw_plan *plan)
         mw_warn(
             grid->scope, grid->problem->region.shapes[feature.shape].where,
             "the %s near %s is %.3g in size, too small for a split scheme whose waves move %.3g "
-            "a step, so the field behind it will be wrong; use scheme.splitting = \"none\", or "
+            "a step, so the field behind it will be wrong%s; use scheme.splitting = \"none\", or "
             "time.cfl = %.2g or less",
             feature.kind, mw_point_label(feature.point, grid->dimension).text, feature.size, reach,
-            0.95 * plan->cfl * feature.reach / reach);
+            plan->has_ghosts ? " and may grow" : "", 0.95 * plan->cfl * feature.reach / reach);
 }
 
 static void check_stability(const mw_grid *grid, const mw_plan *plan)
@@ -54,7 +54,6 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
     bool wall_data = false;
     for (int k = 0; k < problem->region.shape_count; k++)
         wall_data = wall_data || problem->walls[k].value.in_time;
-    const bool split = grid->dimension > 1 && plan->scheme.splitting != MW_UNSPLIT;
     const struct {
         bool holds;
         const char *cause, *remedy;
@@ -67,9 +66,9 @@ static void check_order(const mw_grid *grid, const mw_plan *plan)
         {plan->medium.jumps, "a jump in medium.speed", "the order in time is kept"},
         {problem->speed.in_space && mw_problem_has_face(problem, MW_NEUMANN),
          "a varying speed, if it has a slope across a Neumann face", "the order in time is kept"},
-        {split && grid->has_embedded_walls && (wall_data || mw_has_source(problem, MW_VOLUME)),
+        {grid->has_embedded_walls && (wall_data || mw_has_source(problem, MW_VOLUME)),
          "changing data, or a volume source that is not zero, on an embedded wall",
-         "scheme.splitting = \"none\" does better"},
+         "the error at the wall falls with the spacing alone"},
         {plan->lifted_ratio > 0 && plan->greatest_ratio > 1.001 * plan->lifted_ratio,
          "cells so much wider, or slower, than those that set the step",
          "a larger time.cfl helps"}};

@@ -1,7 +1,9 @@
 #include "solver/plan.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "base/text.h"
 #include "grid/cut_cell.h"
 
 static const double AVERAGED_RANGE[MW_AXES] = {1, 9.0 / 8, 5.0 / 4};
@@ -240,6 +242,28 @@ static void choose_weights(mw_plan *plan, const mw_grid *grid)
                 scheme->beta, scheme->dissipation, fmin(safe_beta, limit), safe_dissipation / 2);
 }
 
+/* A staircase among ghost points can grow, so unless the user insists, cut cells take over. */
+static void place_ghosts(mw_plan *plan, mw_grid *grid)
+{
+    const mw_narrows narrows = mw_ghosts_find(grid, plan->ghosts);
+    const bool chosen_here = grid->problem->scheme.splitting == MW_ANY_SPLITTING &&
+                             plan->scheme.quadrature == MW_SYMMETRIC;
+    if (narrows.count == 0)
+        return;
+    mw_warn(grid->scope, grid->problem->region.shapes[narrows.shape].where,
+            "a gap or corner near %s is too narrow for the Neumann wall's stencil, so %s; a "
+            "spacing of %.2g would resolve a gap, and scheme.splitting = \"none\" needs no stencil",
+            mw_point_label(narrows.point, grid->dimension).text,
+            chosen_here ? "the run falls back to the slower unsplit solve"
+                        : "the wall there is a first-order staircase, which may be unstable",
+            narrows.spacing);
+    if (chosen_here) {
+        plan->scheme.splitting = MW_UNSPLIT;
+        plan->has_ghosts = false;
+        memset(plan->ghosts, 0, sizeof plan->ghosts);
+    }
+}
+
 static bool has_wall_data(const mw_problem *problem)
 {
     const mw_field *field;
@@ -267,8 +291,8 @@ mw_plan mw_plan_new(mw_grid *grid, bool reference, double dt)
                   "put the box's face there");
         plan.has_ghosts = grid->dimension > 1 && plan.scheme.splitting != MW_UNSPLIT;
         if (plan.has_ghosts)
-            mw_ghosts_find(grid, plan.ghosts);
-        else
+            place_ghosts(&plan, grid);
+        if (!plan.has_ghosts)
             mw_cut_cells(grid);
     }
     plan.medium = mw_medium_sample(grid);

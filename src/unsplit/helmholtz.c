@@ -103,6 +103,9 @@ static void solve(void *data, const mw_sweep *sweep, const double *in, double *o
         }
     }
     substitute(self);
+    /* Line solves leave values in the padding of a periodic axis, which must not feed on
+     * themselves. */
+    memset(out, 0, grid->nodes * sizeof *out);
     for (size_t k = 0; k < self->count; k++)
         out[self->node[k]] = ((const double *)self->solution->x)[k];
 }

@@ -78,6 +78,9 @@ def ranks():
     pairs = [[timed(ball(2048), "parameters.steps=100", ranks=count) for count in (1, 2)] for _ in range(5)]
     line("Two MPI ranks over one, 2048²", [two["rate"] / one["rate"] for one, two in pairs], "≥ 1.5")
     line("Memory of each over that of one", [two["bytes"] / one["bytes"] for one, two in pairs], "≤ 0.6")
+    idle = [timed(ball(32), ranks=count)["peak_memory_bytes"] for count in (1, 2)]
+    line("The same, less what the libraries take on any grid",
+         [(two["peak_memory_bytes"] - idle[1]) / (one["peak_memory_bytes"] - idle[0]) for one, two in pairs], "")
 
 
 def main():
