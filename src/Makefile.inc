@@ -7,7 +7,7 @@ libcore_la_SOURCES = \
 	src/geometry/level_set.c src/geometry/level_set.h src/geometry/polygon.c \
 	src/geometry/polygon.h src/geometry/region.c src/geometry/region.h src/geometry/shape.c \
 	src/geometry/shape.h \
-	src/problem/problem.c src/problem/problem.h \
+	src/problem/problem.c src/problem/problem.h src/problem/spectrum.c src/problem/spectrum.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/embed.c \
 	src/grid/embed.h src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h \
 	src/grid/grid.c src/grid/grid.h src/grid/medium.c src/grid/medium.h src/grid/sample.c \

@@ -89,7 +89,15 @@ def test_default_absorbing_layer_of_two_wavelengths(settings):
     assert layer_error(CORNER_PULSE, *settings) <= 1e-3
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("settings", [("grid.spacing=0.0125",), ("sources[0].signal=exp(-((t - 2)/0.6)^2)",),
+                                      ("sources=()", "grid.spacing=0.02", "initial.u=exp(-20*hypot(x - 1, y - 1)^2)")])
+def test_the_default_layer_follows_the_wavelength(settings):
+    assert layer_error(CORNER_PULSE, "output.every=1", *settings) <= 1e-3
+
+
 def test_thin_absorbing_layers_are_not_silent():
+    assert "may reflect" in warnings(CORNER_PULSE, "boundary.default.thickness=0.5", "grid.spacing=0.0125")
     assert "may reflect" in warnings(CORNER_PULSE, "boundary.default.thickness=1")
     assert "would reflect" in refusal(CORNER_PULSE, "boundary.default.thickness=0.1")
 

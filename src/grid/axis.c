@@ -4,14 +4,10 @@
 
 /* Away from a band, each cell is this much wider than the one before. */
 static const double GROWTH = 0.1;
-/* The last cell of an absorbing layer is e to this power times wider than its first. */
-static const double LAYER_STRETCH = 5;
-enum {
-    DEFAULT_LAYER_CELLS = 40,
-    QUIET_LAYER_CELLS = 28,
-    LEAST_LAYER_CELLS = 8,
-    MARKS_PER_CELL = 8
-};
+/* The last cell of an absorbing layer is e^stretch times wider than its first. The least stretch
+ * serves waves of up to PLAIN_NODES a wavelength, and a layer needs cells in proportion to it. */
+static const double LEAST_STRETCH = 5, PLAIN_NODES = 20, CELLS_PER_STRETCH = 8;
+enum { QUIET_LAYER_CELLS = 28, LEAST_LAYER_CELLS = 8, MARKS_PER_CELL = 8 };
 
 static double coarse_spacing(const mw_problem *problem, int axis)
 {
@@ -66,16 +62,25 @@ static int grade(mw_scope *scope, const mw_problem *problem, int axis, double **
     return cells;
 }
 
+static double face_spacing(const mw_problem *problem, int axis, int side)
+{
+    return wanted_spacing(problem, axis, (side ? problem->region.high : problem->region.low)[axis]);
+}
+
+static double wanted_stretch(const mw_problem *problem, double spacing)
+{
+    return LEAST_STRETCH + log(fmax(1, problem->wavelength / spacing / PLAIN_NODES));
+}
+
 static double layer_cells(const mw_problem *problem, int axis, int side)
 {
     const mw_condition *face = &problem->faces[axis][side];
     if (face->kind != MW_ABSORBING)
         return 0;
-    double position = side ? problem->region.high[axis] : problem->region.low[axis];
-    double cells = face->thickness > 0
-                       ? round(face->thickness / wanted_spacing(problem, axis, position))
-                       : DEFAULT_LAYER_CELLS;
-    return ldexp(cells, problem->refinement);
+    const double spacing = face_spacing(problem, axis, side);
+    return ldexp(round(face->thickness > 0 ? face->thickness / spacing
+                                           : CELLS_PER_STRETCH * wanted_stretch(problem, spacing)),
+                 problem->refinement);
 }
 
 double mw_axis_estimate(const mw_problem *problem, int axis)
@@ -91,12 +96,14 @@ double mw_axis_estimate(const mw_problem *problem, int axis)
 }
 
 /* Continues the axis from node `face` outwards by ever wider cells. */
-static void stretch(mw_axis *axis, int face, int outwards, int cells)
+static void stretch(const mw_problem *problem, mw_axis *axis, int face, int outwards, int cells)
 {
-    double first = axis->gap[face + (outwards < 0)];
+    const double first = axis->gap[face + (outwards < 0)];
+    const double amount =
+        fmin(wanted_stretch(problem, first), fmax(LEAST_STRETCH, cells / CELLS_PER_STRETCH));
     for (int k = 1; k <= cells; k++) {
         int node = face + outwards * k;
-        double gap = first * exp(LAYER_STRETCH * pow((k - 0.5) / cells, 3));
+        double gap = first * exp(amount * pow((k - 0.5) / cells, 3));
         axis->gap[node + (outwards < 0)] = gap;
         axis->at[node] = axis->at[node - outwards] + outwards * gap;
         axis->depth[node] = (double)k / cells;
@@ -125,7 +132,7 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
     const bool present = index < problem->region.dimension;
     mw_axis axis = {.graded = has_bands(problem, index)};
     double *graded = NULL;
-    int cells = 0, layer[2] = {0, 0};
+    int cells = 0, layer[2] = {0, 0}, quiet_cells = 0;
     const mw_condition *thin = NULL;
     if (present) {
         cells = axis.graded ? grade(scope, problem, index, &graded)
@@ -140,13 +147,22 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
                       "an absorbing layer of %d cells would reflect; make it at least %d cells "
                       "thick, or leave out 'thickness'",
                       layer[side], LEAST_LAYER_CELLS);
-        thin = face->kind == MW_ABSORBING && layer[side] < QUIET_LAYER_CELLS ? face : thin;
+        /* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
+        const double wanted = wanted_stretch(problem, ldexp(face_spacing(problem, index, side),
+                                                            -problem->refinement)) -
+                              log(2);
+        const int needed =
+            wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted) : QUIET_LAYER_CELLS;
+        if (face->kind == MW_ABSORBING && layer[side] < needed) {
+            thin = face;
+            quiet_cells = needed;
+        }
     }
     if (thin)
         mw_warn(scope, thin->where,
                 "an absorbing layer on the %s axis has fewer than %d cells, and may reflect more "
                 "than 0.1%%; make it thicker, or leave out 'thickness'",
-                mw_axis_names[index], QUIET_LAYER_CELLS);
+                mw_axis_names[index], quiet_cells);
     axis.box_first = layer[0];
     axis.box_count = cells + 1;
     axis.count = layer[0] + cells + layer[1] + !axis.periodic;
@@ -161,8 +177,8 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
 
     fill_box(&axis, graded, problem->region.low[index], problem->region.high[index]);
     mw_release(graded);
-    stretch(&axis, layer[0], -1, layer[0]);
-    stretch(&axis, layer[0] + cells, 1, layer[1]);
+    stretch(problem, &axis, layer[0], -1, layer[0]);
+    stretch(problem, &axis, layer[0] + cells, 1, layer[1]);
     if (axis.periodic)
         axis.gap[0] = axis.gap[axis.count];
     for (int j = 0; j < axis.count; j++)

@@ -5,11 +5,11 @@
 
 #include "base/text.h"
 
+#include "problem/spectrum.h"
 #include "solver/sources.h"
 
 /* With fewer nodes a wavelength, or steps a period, than these, the phase errs by about 2%. */
 static const double LEAST_NODES[] = {[2] = 9, [4] = 6}, LEAST_STEPS[] = {[2] = 14, [4] = 9};
-enum { SIGNAL_SAMPLES = 4096 };
 
 static void check_features(const mw_grid *grid, const mw_plan *plan)
 {
@@ -95,34 +95,18 @@ static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field
                 field->key, period, period / plan->dt, plan->cfl * period / plan->dt / steps / 1.1);
 }
 
-/* The root mean square frequency, from differences much shorter than a step so as not to alias. */
-static void check_signal(const mw_grid *grid, const mw_plan *plan, const mw_field *signal,
-                         const double point[MW_AXES])
-{
-    const double tiny = plan->dt / 64;
-    double level = 0, slope = 0, gap = 0;
-    for (int k = 0; k < SIGNAL_SAMPLES && signal->in_time; k++) {
-        const double time = grid->problem->end * fmod(k * 0.6180339887498949, 1);
-        const double value = mw_field_at(signal, point, time);
-        level += value * value;
-        slope += pow((mw_field_at(signal, point, time + tiny) - value) / tiny, 2);
-    }
-    for (int a = 0; a < grid->dimension; a++)
-        gap = fmax(gap, grid->axis[a].greatest_gap);
-    const double period = 2 * MW_PI * sqrt(level / slope);
-    if (period > 0 && period < 2 * grid->problem->end)
-        check_waves(grid, plan, signal, grid->least_speed * period, period, gap);
-}
-
 static void check_signals(const mw_grid *grid, const mw_plan *plan)
 {
     const mw_problem *problem = grid->problem;
-    double point[MW_AXES];
-    for (int a = 0; a < MW_AXES; a++)
-        point[a] = 0.55 * problem->region.low[a] + 0.45 * problem->region.high[a];
+    double gap = 0;
+    for (int a = 0; a < grid->dimension; a++)
+        gap = fmax(gap, grid->axis[a].greatest_gap);
     const mw_field *field;
-    for (size_t k = 0; (field = mw_problem_forcing(problem, k)); k++)
-        check_signal(grid, plan, field, point);
+    for (size_t k = 0; (field = mw_problem_forcing(problem, k)); k++) {
+        const double period = mw_forcing_period(problem, field, plan->dt / 16, problem->end);
+        if (period > 0 && period < 2 * problem->end)
+            check_waves(grid, plan, field, grid->least_speed * period, period, gap);
+    }
 }
 
 /* Returns the field's largest size, having checked its root mean square wave number. */
