@@ -30,5 +30,7 @@ uninstall-local:
 dist_man_MANS = man/moltwave.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
-dist_doc_DATA = README.md LICENSE
-EXTRA_DIST = docs scripts
+nobase_dist_doc_DATA = README.md LICENSE docs/architecture.md docs/cavity.png docs/clusters.md \
+	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
+	docs/results.md docs/tutorial.md
+EXTRA_DIST = scripts

@@ -24,5 +24,5 @@ bench: moltwave tests/bench/stencil
 .PHONY: bench
 
 dist-hook:
-	cd $(srcdir) && cp -R --parents tests/*.py tests/*.c tests/pytest.ini tests/leaks.supp tests/bench/*.py \
+	cd $(srcdir) && cp -R --parents tests/*.py tests/*.c tests/pytest.ini tests/leaks.supp tests/bench/*.py tests/released \
 		"$(abs_builddir)/$(distdir)"

@@ -89,6 +89,7 @@ static void save(run *r)
                             r->simulation, &r->transform, r->header.run_id,
                             mw_writer_snapshots(r->writer));
     }
+    mw_writer_describe(r->writer);
     r->saved_at = mw_clock();
 }
 
@@ -125,7 +126,6 @@ static void advance(void *data)
     }
     save(r);
     mw_writer_set_status(r->writer, r->call->signal ? "interrupted" : "complete");
-    mw_writer_describe(r->writer);
 }
 
 static void mark_failure(void *writer)

@@ -1,0 +1,57 @@
+"""The manual's examples run, and what it promises of the tree holds."""
+import os
+import re
+import shutil
+
+import numpy as np
+
+from harness import BUILD, CONFIGS, ROOT, moltwave, report, run, write
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+
+
+def shell(page):
+    environment = dict(os.environ, PATH=f"{BUILD}:{os.environ['PATH']}")
+    return moltwave("-ec", "".join(blocks(page, "sh")), program="bash", env=environment)
+
+
+def test_tutorial():
+    write(blocks("tutorial.md", "cfg")[0], "drum.cfg")
+    done = shell("tutorial.md")
+    notes = [f"{float(note):.5f}" for note in re.findall(r"^0\.53\d+", done.stdout, re.M)]
+    assert notes == ["0.53350", "0.53409", "0.53415", "0.53416"]
+    assert all(note in (ROOT / "docs/tutorial.md").read_text() for note in notes) and "the gap near" in done.stderr
+
+
+def test_h5py_and_xarray_examples():
+    shell("results.md")
+    assert len(blocks("results.md", "python")) == 2
+    for block in blocks("results.md", "python"):
+        exec(block, {})
+
+
+def test_every_key_is_in_the_manual_and_the_reference_scenario():
+    keys = set(re.findall(r'\{"(\w+)", MW_KEY', (ROOT / "src/scenario/keys.c").read_text()))
+    assert len(keys) > 50
+    for page in (ROOT / "man/moltwave.cfg.5", CONFIGS / "reference.cfg"):
+        assert keys - set(re.findall(r"\w+", page.read_text())) == set()
+
+
+def test_includes_run_one_way():
+    rows = re.findall(r"^\| (`\w+`(?:, `\w+`)?) \|", (ROOT / "docs/architecture.md").read_text(), re.M)
+    folders = re.findall(r"\w+", " ".join(rows))
+    for path in (ROOT / "src").glob("*/*.[ch]"):
+        included = set(re.findall(r'#include "(\w+)/', path.read_text()))
+        assert included <= set(folders[:folders.index(path.parent.name) + 1]), path
+
+
+def test_released_files_open_and_resume():
+    shutil.copytree(ROOT / "tests/released", ".", dirs_exist_ok=True)
+    assert report("info", "v1.h5")["snapshots"] == 3
+    scenario = ROOT / "tests/released/v1.cfg"
+    resumed, fresh = run(scenario, "time.end=1", out="v1.h5", flags=["--resume"]), run(scenario, "time.end=1")
+    assert resumed.run_id != fresh.run_id and not os.path.exists("v1.prev.h5")
+    for name in ("u", "probes/u", "transform/real"):
+        np.testing.assert_allclose(resumed[name], fresh[name], atol=1e-13)
