@@ -22,7 +22,7 @@ else
     "$root/scripts/build.sh" "$MOLTWAVE_BUILD" ${CI:+--enable-werror}
     "$root/scripts/build.sh" "$MOLTWAVE_MPI_BUILD" --with-mpi ${CI:+--enable-werror}
 fi
-make --silent -C "$MOLTWAVE_BUILD" -j"$(nproc)" tests/unit/unit
+make --silent -C "$MOLTWAVE_BUILD" -j"$(nproc)" tests/unit/unit >/dev/null
 
 # Debian's Python modules belong to the system's Python, which may not be the first on PATH.
 cd "$root"

@@ -78,6 +78,7 @@ def study(name, *arguments, status=0):
     return list(csv.DictReader(io.StringIO(done.stdout))), done.stderr
 
 
+@pytest.mark.long
 def test_refine_against_exact_skips_what_is_unchanged():
     os.mkdir("a b")
     path = shutil.copy(CONFIGS / "bessel.cfg", "a b/my $case.cfg")

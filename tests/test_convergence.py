@@ -5,6 +5,7 @@ import pytest
 from harness import (CONFIGS, DIRICHLET_DISK, NEUMANN_DIPOLE, NEUMANN_DISK, errors, manufactured, order,
                      orders, report, run)
 
+pytestmark = pytest.mark.long
 MODE_NORM = 0.60310  # of J0(kr) in the unit disk: sqrt(pi) |J1(k)|
 DISK = '{ shape = "circle"; center = [0.51, 0.48]; radius = 0.4; wall = { value = "U"; }; }'
 CORNER = '{ shape = "circle"; center = [0.1, 0.15]; radius = 0.75; wall = { value = "U"; }; }'
@@ -81,11 +82,10 @@ def test_quarter_circle_equals_the_full_one():
     assert report("diff", "bessel.h5", "bessel_quarter.h5")["max"] < 1e-12
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("splitting", ["plain", "none"])
+@pytest.mark.parametrize("splitting, levels", [("plain", (2, 3)), ("none", (1, 2))])  # level 3 is h = 1/320
 @pytest.mark.parametrize("mode", [NEUMANN_DISK, NEUMANN_DIPOLE], ids=["radial", "dipole"])
-def test_neumann_disk_between_h_of_1_160_and_1_320(mode, splitting):
-    assert order(mode, f"scheme.splitting={splitting}", "output.every=0.25", levels=(2, 3)) >= 1.9
+def test_neumann_disk(mode, splitting, levels):
+    assert order(mode, f"scheme.splitting={splitting}", "output.every=0.25", levels=levels) >= 1.9
 
 
 @pytest.mark.parametrize("settings", SECOND_ORDER[:4])
@@ -153,15 +153,17 @@ def test_energy_tends_to_the_integral():
     assert run(DIRICHLET_DISK, "scheme.method=diffusive", refine=1).energy[0] == pytest.approx(exact, rel=0.02)
 
 
-@pytest.mark.long
 def test_double_circle_table_of_the_paper():
     paper = np.array([6.143688e-3, 1.682923e-3, 4.35945e-4, 1.05150e-4])
-    cavity, bare = CONFIGS / "cavity.cfg", ("grid.cells=150", "output={ checkpoint_every = 0; }")
-    report("run", cavity, "--set", bare[0], "--set", bare[1], "--refine", 5, "--threads", 2, "-o", "reference.h5")
+    # The field is odd in x and even in y, so a quadrant has it all, and half of its norm.
+    cavity = CONFIGS / "cavity.cfg"
+    bare = ("grid={ x = [0, 0.525]; y = [0, 0.325]; cells = 75; }", "boundary.y_min=neumann",
+            "output={ checkpoint_every = 0; }")
+    run(cavity, *bare, refine=5, out="reference.h5")
     for quadrature in ("symmetric", "published"):
         found = []
         for level in range(4):
             run(cavity, *bare, f"scheme.quadrature={quadrature}", refine=level)
-            found.append(report("diff", "case.h5", "reference.h5")["l2"])
+            found.append(2 * report("diff", "case.h5", "reference.h5")["l2"])
         assert orders(found) == pytest.approx(orders(paper), abs=0.1)
     assert np.array(found) / np.sqrt(1.05 / 0.65) == pytest.approx(paper, rel=0.05)

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import numpy as np
+import pytest
 
 from harness import BUILD, CONFIGS, ROOT, moltwave, report, run, write
 
@@ -17,6 +18,7 @@ def shell(page):
     return moltwave("-ec", "".join(blocks(page, "sh")), program="bash", env=environment)
 
 
+@pytest.mark.long
 def test_tutorial():
     write(blocks("tutorial.md", "cfg")[0], "drum.cfg")
     done = shell("tutorial.md")

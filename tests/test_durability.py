@@ -68,6 +68,7 @@ def test_extending_keeps_the_step():
     np.testing.assert_allclose(run(longer.effective_scenario, out="again.h5").u[-1], longer.u[-1], atol=1e-10)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_kill_9_at_any_moment(seed):
     chance, expected = random.Random(seed), run(busy(2), *CHATTY, out="whole.h5")

@@ -19,6 +19,7 @@ def test_each_is_bundled_and_clean(name):
     assert warnings(text) == ""
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["cavity", "grating", "point_sources", "waveguide", "reference", "slit"])
 def test_the_effective_scenario_repeats_the_run(name):
     first = run(CONFIGS / f"{name}.cfg", "time.end=0.25", "output={}")

@@ -20,6 +20,7 @@ def test_kernels_agree_to_rounding(case):
         np.testing.assert_allclose(fast.u, plain.u, rtol=0, atol=1e-12 * np.nanmax(np.abs(plain.u)))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", VARIED)
 def test_threads_change_no_bit(case):
     refine = 1 if "3D" in case else 2

@@ -101,6 +101,7 @@ probes = ( {{ at = [-0.6, 0.31]; }}, {{ at = [0.22, -0.7]; }} );
 scheme = {{ order = 4; splitting = "none"; }}; time = {{ end = 40; cfl = 2; }};"""
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scenario, numbers, tolerance", [
     (membrane(1, '{ shape = "rectangle"; min = [0, 0]; max = [2, 2]; op = "cut"; }'),
      np.sqrt([9.6397238440219, 15.1972519264543, 2 * np.pi**2]), 1e-3),

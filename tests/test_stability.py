@@ -29,12 +29,14 @@ def test_energy_at_order_4_and_with_cut_cells(wall, setting, shape, cfl):
     assert drift(long_run(rough(shape, wall, cells=30), cfl, setting)) < 1e-9
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("settings", [(), ("scheme.order=4",), ("scheme.splitting=none",)])
 def test_energy_at_a_contrast_of_100(settings):
     speed = "medium.speed=hypot(x + 0.4, y) < 0.3 ? 100 : 1"
     assert drift(long_run(rough("annulus"), 20, speed, *settings, steps=5000)) < 1e-9
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scheme", [2, 4])
 def test_energy_in_a_ball_with_a_hole_at_cfl_100(scheme):
     scenario = """
@@ -97,6 +99,7 @@ def test_doubtful_choices_are_warned_of():
     assert "grows exponentially" in warnings(rough("disk"), "scheme.quadrature=published")
 
 
+@pytest.mark.long
 def test_growth_is_reported_and_overflow_stops_the_run():
     done = moltwave("run", write(rough("star")), "--set", "scheme.quadrature=published",
                     "--set", "time={ end = 1e6; cfl = 10; }", "--set", "output.every=5000", status=1)

@@ -5,6 +5,7 @@ from scipy.special import hankel1
 
 from harness import CONFIGS, CORNER_PULSE, SLIT, WIRE, layer_error, order, orders, refusal, run, warnings
 
+pytestmark = pytest.mark.long
 STEADY = 'sin(2*pi*t) * (t < 3 ? sin(pi*t/6)^4 : 1)'
 
 
@@ -89,7 +90,6 @@ def test_default_absorbing_layer_of_two_wavelengths(settings):
     assert layer_error(CORNER_PULSE, *settings) <= 1e-3
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("settings", [("grid.spacing=0.0125",), ("sources[0].signal=exp(-((t - 2)/0.6)^2)",),
                                       ("sources=()", "grid.spacing=0.02", "initial.u=exp(-20*hypot(x - 1, y - 1)^2)")])
 def test_the_default_layer_follows_the_wavelength(settings):
@@ -102,7 +102,6 @@ def test_thin_absorbing_layers_are_not_silent():
     assert "would reflect" in refusal(CORNER_PULSE, "boundary.default.thickness=0.1")
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("scheme, least, numbers", [(2, 1.9, (20, 10, 1)), (4, 3.7, (20, 10, 2))])
 @pytest.mark.parametrize("scenario", [SLIT, WIRE], ids=["slit", "wire"])
 def test_unsplit_steps_stay_accurate_behind_a_small_feature(scenario, scheme, least, numbers):
