@@ -251,11 +251,13 @@ static void centered_step(mw_routine *routine, mw_state *state)
             in.trace[MW_TRACE_CURVATURE + a] = -damping;
     }
     const mw_traced v = mw_scheme_residual(routine, state, in, true);
-    mw_traced next = mw_traced_sum(2, u, -1, field(routine, &state->before, -1));
-    next = store(routine, mw_traced_sum(1, next, -beta2, v), &state->before,
-                 damping > 0 ? NOTHING : in);
+    const mw_traced coasting = mw_traced_sum(2, u, -1, field(routine, &state->before, -1));
+    const mw_traced stored = store(routine, mw_traced_sum(1, coasting, -beta2 - damping, v),
+                                   damping > 0 ? &state->extra : &state->before, in);
+    /* The next field lies between those two, so the last sweep has one reader and fuses with it. */
+    const double part = damping / (beta2 + damping);
     if (damping > 0)
-        store(routine, mw_traced_sum(1, next, -damping, v), &state->extra, in);
+        store(routine, mw_traced_sum(1 - part, stored, part, coasting), &state->before, NOTHING);
 }
 
 mw_routine *mw_scheme_step(mw_scope *scope, mw_sweeper *sweeper, mw_state *state)

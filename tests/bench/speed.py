@@ -34,10 +34,10 @@ def against_meep(nodes, steps, count, target):
 
 def variants():
     disk = ball(1024)
-    got = turns(5, plain=rate(disk, 200), fourth=rate(disk, 50, "scheme.order=4"),
+    got = turns(5, plain=rate(disk, 400), fourth=rate(disk, 150, "scheme.order=4"),
                 threads=rate(disk, 400, threads=2), large=rate(disk, 200, "parameters.cfl=100"),
                 quiet=rate(disk, 200, "initial.u=exp(-1e4*(x*x + y*y))"),
-                neumann=rate(ball(1024, wall="neumann"), 60),
+                neumann=rate(ball(1024, wall="neumann"), 150),
                 reference=rate(disk, 10, flags=["--kernel", "reference"]))
     for name, measure, target in [("fourth", "An order 4 step", "≤ 5"),
                                   ("neumann", "A step with a Neumann wall", "≤ 4"),
@@ -46,6 +46,8 @@ def variants():
                                   ("reference", "A step of the reference kernel", "≥ 3")]:
         line(f"{measure}, in ordinary steps", got["plain"] / got[name], target)
     line("Two threads over one", got["threads"] / got["plain"], "≥ 1.6")
+    got = turns(3, plain=rate(ball(4096), 40), fourth=rate(ball(4096), 20, "scheme.order=4"))
+    line("An order 4 step at 4096², where neither order fits in the cache", got["plain"] / got["fourth"], "")
 
 
 def set_up():
