@@ -234,6 +234,7 @@ OUTFLOW = "boundary.default=outflow"
 LAYERS = 'boundary.default={ type = "absorbing"; thickness = 1; }'
 SPEED = "medium.speed=1 + 0.3*sin(3*x + y) - 0.3*(y > x/3 - 0.1)"
 GRADED = 'grid.refine=({ axis = "y"; from = -0.1; to = 0.1; spacing = 0.02; })'
+FEW = 'sources[2]={ type = "soft"; x = 0.51; signal = "t^2"; }'
 FOURTH = "scheme.order=4"
 
 # Between them, every scheme and every kind of wall: a scenario and its settings.
@@ -241,6 +242,7 @@ VARIED = {
     "1D": (busy(1), OUTFLOW),
     "1D, order 4": (busy(1), "boundary.default=periodic", FOURTH),
     "plain": (busy(2),),
+    "few sources": (busy(2), FEW, MIXED),
     "mixed faces": (busy(2), MIXED),
     "outflow": (busy(2), OUTFLOW),
     "averaged": (busy(2), "scheme.splitting=averaged", "boundary.default=periodic"),
@@ -251,9 +253,10 @@ VARIED = {
     "absorbing, order 4, speed": (busy(2), LAYERS, FOURTH, SPEED),
     "graded": (busy(2), GRADED, SPEED, "scheme.splitting=corrected"),
     "3D": (busy(3), MIXED),
+    "3D, few sources": (busy(3), FEW, "geometry=()", "scheme.method=diffusive"),
     "3D, outflow": (busy(3), OUTFLOW),
     "3D, order 4": (busy(3), FOURTH, SPEED, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
-    "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW),
+    "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW, FEW),
     "serial published": (busy(2), "scheme.quadrature=published", OUTFLOW),
     "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),
     "serial unsplit, order 4": (busy(2), "scheme.splitting=none", FOURTH, LAYERS),

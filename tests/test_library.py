@@ -58,6 +58,18 @@ def test_two_simulations_in_turn_equal_the_run_command():
         np.testing.assert_array_equal(each.values(), np.nan_to_num(run(text).u[-1]))
 
 
+def test_sources_take_over_from_the_scenario_in_mid_run():
+    text = """grid = { x = [0, 1]; y = [0, 1]; cells = 30; }; boundary = { default = "outflow"; }; time = { end = 2; };
+sources = ( { type = "point"; at = [0.41, 0.33]; signal = "sin(3*t)"; } );"""
+    simulation = Simulation(text)
+    assert simulation.call("step", 15) == 0
+    np.testing.assert_array_equal(simulation.values(), run(text, "output.every=1").u[1])
+    for _ in range(15):
+        assert simulation.call("set_sources", 1, np.array([0.41, 0.33]), np.sin([3 * simulation.field.time])) == 0
+        assert simulation.call("step", 1) == 0
+    np.testing.assert_allclose(simulation.values(), run(text).u[-1], atol=1e-13)
+
+
 def test_samples_and_gradients_are_exact_for_cubics():
     simulation = Simulation('grid = { x = [0, 1]; y = [0, 2]; cells = 20; }; time = { end = 1; };'
                             'initial = { u = "x^3*y - y^2"; };')

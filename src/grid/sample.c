@@ -1,6 +1,7 @@
 #include "grid/sample.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Returns the first node of the row whose value is not finite, or -1. */
 static int sample_row(const mw_grid *grid, const mw_field *field, double time, size_t row,
@@ -96,8 +97,11 @@ void mw_box_export(const mw_grid *grid, const double *field, double time, int k,
         const size_t first = mw_grid_node(grid, index);
         const uint8_t *flags = grid->flags + first;
         double *out = plane + row * width;
+        if (field)
+            memcpy(out, field + first, own * sizeof *out);
         for (size_t i = 0; i < own && field; i++)
-            out[i] = flags[i] & MW_INSIDE ? field[first + i] : NAN;
+            if (!(flags[i] & MW_INSIDE))
+                out[i] = NAN;
         for (size_t i = 0; i < own && !field; i++)
             out[i] = flags[i] & MW_INSIDE;
     }

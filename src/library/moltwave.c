@@ -120,7 +120,8 @@ static void set_sources(void *data)
     const request *call = data;
     require(call, call->count == 0 || (call->positions && call->strengths),
             "the positions or strengths are NULL");
-    mw_sources_move(call->self->simulation->sources, call->count, call->positions, call->strengths);
+    mw_simulation_move_sources(call->self->simulation, call->count, call->positions,
+                               call->strengths);
 }
 
 int moltwave_set_sources(moltwave *simulation, size_t count, const double *positions,

@@ -25,12 +25,19 @@ static void add_block(void *data, int block, const double *a, const double *b, d
         int index[MW_AXES];
         if (!mw_grid_line(grid, 0, (first + row) / pitch, index))
             continue;
-        double line = 0;
-        for (size_t at = row; index[0] < grid->count[0]; index[0]++, at++)
-            if (grid->flags[first + at] & MW_UNKNOWN)
-                line += mw_grid_volume(grid, first + at, index) *
-                        mw_grid_slowness(grid, first + at) * a[at] * b[at];
-        sum += line;
+        const uint8_t *flags = grid->flags + first + row;
+        const double *volume = grid->volume ? grid->volume + first + row : grid->axis[0].width;
+        const double *slowness = grid->slowness ? grid->slowness + first + row : NULL;
+        double parts[MW_TILE] = {0}, line = 0; /* side by side, so that no sum waits for another */
+        for (size_t i = 0; i < (size_t)grid->count[0]; i++)
+            if (flags[i] & MW_UNKNOWN)
+                parts[i % MW_TILE] +=
+                    volume[i] * a[row + i] * b[row + i] * (slowness ? slowness[i] : 1);
+        for (int k = 0; k < MW_TILE; k++)
+            line += parts[k];
+        sum += line *
+               (grid->volume ? 1 : grid->axis[1].width[index[1]] * grid->axis[2].width[index[2]]) *
+               (slowness ? 1 : mw_grid_slowness(grid, 0));
     }
     self->sums[block] += sum;
 }

@@ -114,10 +114,15 @@ static mw_traced second_order(mw_routine *routine, const mw_state *state, mw_tra
     forced = forced && state->source;
     const mw_traced source = forced ? field(routine, &state->source, MW_TRACE_SOURCE) : NOTHING;
     const bool apart = forced && (impulses || uses_corrected(routine));
-    const mw_traced v =
-        !uses_corrected(routine) ? minus(u, smooth(routine, apart ? u : plus(u, source), false))
-        : grid_of(routine)->dimension == 2 ? corrected_plane(routine, u, first)
-                                           : corrected_solid(routine, u, first, NULL);
+    mw_traced fed = apart ? u : plus(u, source);
+    if (forced && routine->sweeper->lines->source_nodes) {
+        fed.sum = u.sum;
+        fed.source = state->source;
+    }
+    const mw_traced v = !uses_corrected(routine) ? minus(u, smooth(routine, fed, false))
+                        : grid_of(routine)->dimension == 2
+                            ? corrected_plane(routine, u, first)
+                            : corrected_solid(routine, u, first, NULL);
     return apart ? minus(v, smooth(routine, source, impulses)) : v;
 }
 

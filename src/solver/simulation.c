@@ -70,6 +70,12 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
         simulation->state.source =
             mw_sources_at_step(simulation->sources, -(plan->scheme.method == MW_DIFFUSIVE));
     }
+    const bool tiled_plain = plan->scheme.splitting == MW_PLAIN &&
+                             plan->scheme.quadrature == MW_SYMMETRIC && !reference &&
+                             grid->dimension > 1;
+    if (simulation->sources && tiled_plain)
+        simulation->lines.source_nodes =
+            mw_sources_nodes(simulation->sources, &simulation->lines.source_count);
     sample_initial(simulation);
     mw_advise(grid, plan, simulation->state.now, simulation->state.before);
     return simulation;
@@ -105,6 +111,23 @@ void mw_simulation_step(mw_simulation *simulation)
         mw_absorber_filter(simulation->absorber, state->now, state->extra);
     if (++simulation->step % STEPS_BETWEEN_CHECKS == 0)
         mw_simulation_check(simulation);
+}
+
+void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
+                                const double *strengths)
+{
+    if (simulation->lines
+            .source_nodes) { /* the step was built for sources that stay where they are */
+        double *past =
+            MW_NEW(simulation->scope, double, mw_routine_memory_size(simulation->stepper));
+        mw_routine_copy_memory(simulation->stepper, past, true);
+        simulation->lines.source_nodes = NULL;
+        simulation->stepper =
+            mw_scheme_step(simulation->scope, simulation->sweeper, &simulation->state);
+        mw_routine_copy_memory(simulation->stepper, past, false);
+        mw_release(past);
+    }
+    mw_sources_move(simulation->sources, count, positions, strengths);
 }
 
 double mw_simulation_time(const mw_simulation *simulation, long step)

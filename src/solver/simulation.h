@@ -38,6 +38,9 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
 void mw_simulation_start(mw_simulation *simulation);
 void mw_simulation_step(mw_simulation *simulation);
 
+/* See mw_sources_move(). It must have been made `driven`. */
+void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
+                                const double *strengths);
 double mw_simulation_time(const mw_simulation *simulation, long step);
 /* Fails if the field is not finite. Steps check this now and then. */
 void mw_simulation_check(const mw_simulation *simulation);

@@ -37,6 +37,9 @@ struct mw_sources {
     double *field, *samples;
 };
 
+/* Point sources are few while most tiles have none. */
+enum { NODES_PER_POINT = 256 };
+
 static const mw_field ONE = {.constant = 1};
 
 /* A centered step needs the source under a hat two steps wide. The first has only half of it. */
@@ -217,6 +220,21 @@ mw_sources *mw_sources_new(mw_scope *scope, const mw_lines *lines, const mw_sche
             add_points(sources, add_channel(sources, source, &source->signal));
     }
     return sources;
+}
+
+const size_t *mw_sources_nodes(const mw_sources *sources, size_t *count)
+{
+    const mw_grid *grid = sources->lines->grid;
+    size_t *nodes = MW_EMPTY(sources->scope, size_t), points = 0;
+    for (size_t k = 0; k < grid->problem->source_count; k++)
+        points += grid->problem->sources[k].count;
+    *count = 0;
+    if (sources->dense || (double)points * NODES_PER_POINT > grid->inside_count)
+        return NULL;
+    for (size_t k = 0; k < sources->channel_count; k++)
+        for (size_t n = 0; n < sources->channels[k].sparse.count; n++)
+            *MW_APPEND(sources->scope, nodes, *count) = sources->channels[k].sparse.items[n].node;
+    return nodes;
 }
 
 static double signal_at(const mw_sources *sources, const mw_field *signal, double step)

@@ -21,6 +21,8 @@ typedef struct mw_sources mw_sources;
 /* Refuses a source outside the domain. */
 mw_sources *mw_sources_new(mw_scope *scope, const mw_lines *lines, const mw_scheme *scheme);
 
+/* The nodes that the scenario's sources feed, with repeats; NULL if they are many. */
+const size_t *mw_sources_nodes(const mw_sources *sources, size_t *count);
 /* Brings the field up to a step, in time proportional to the nodes that the sources cover. */
 double *mw_sources_at_step(mw_sources *sources, long step);
 

@@ -22,7 +22,7 @@ struct mw_site {
     double *values[MW_AXES], *memory[MW_AXES], *loads;
     outflow_end *outflow;
     size_t outflow_count;
-    const double *at_outflow, *at_ghosts;
+    const double *source, *at_outflow, *at_ghosts;
 };
 
 static bool covers(const mw_site *site, int axis)
@@ -62,8 +62,8 @@ static void call_final(void *site, const double *in, double *out)
 static void fill_loads(const mw_site *site)
 {
     if (site->loads)
-        mw_tiling_fill(&site->sweeper->engine->tiling[site->axis], site->values[site->axis],
-                       site->loads);
+        mw_tiling_fill(&site->sweeper->engine->tiling[site->axis], site->sweeper->lines,
+                       site->values[site->axis], site->source, site->loads);
 }
 
 static void solve_ghosts(void *data, const double *in, double *out)
@@ -205,6 +205,8 @@ mw_traced mw_routine_sweep(mw_routine *routine, int axis, mw_traced in, bool imp
         out.trace[MW_TRACE_CURVATURE + a] -= covers(site, a) ? in.trace[MW_TRACE_DATA] : 0;
     memcpy(site->trace, out.trace, sizeof site->trace);
     site->impulses = impulses;
+    site->source = in.source;
+    out.source = NULL;
     if (axis != MW_ALL_AXES && routine->sweeper->ghosts[axis].factors) {
         const mw_ghost_system *system = &routine->sweeper->ghosts[axis];
         in = mw_routine_keep(routine, in);

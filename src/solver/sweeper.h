@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     mw_sum sum;
     double trace[MW_TRACES];
+    const double *source; /* to be added by a sweep on the slab axis; see mw_lines */
 } mw_traced;
 
 typedef struct mw_site mw_site;

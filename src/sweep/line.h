@@ -11,6 +11,10 @@ typedef struct {
     const mw_grid *grid;
     double beta, dt;
     bool all_loaded; /* even walls with no data may be given values */
+    /* If sources are few, the nodes that they feed, with repeats. The first sweep of a step then
+     * takes them as it takes the walls' values, which saves a pass over the whole field. */
+    const size_t *source_nodes;
+    size_t source_count;
 } mw_lines;
 
 /* One solve of a whole field, as the plain solvers take it. */

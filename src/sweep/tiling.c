@@ -132,26 +132,40 @@ static size_t tile_number(const mw_grid *grid, int axis, size_t bundle, size_t r
     return (bundle / pitch * rows + row) * pitch + bundle % pitch;
 }
 
+/* The place in the loads of own node j of a line. */
+static size_t load_place(mw_scope *scope, builder *b, size_t line, size_t j)
+{
+    mw_tiling *result = &b->result;
+    const size_t number = tile_number(b->lines->grid, b->axis, line / MW_TILE, j / MW_TILE);
+    mw_tile *tile = &result->tiles[number];
+    if (!tile->load) {
+        *MW_APPEND(scope, result->loaded_tiles, result->loaded_tile_count) = number;
+        tile->load = (uint32_t)result->loaded_tile_count;
+    }
+    return (size_t)tile->load * MW_TILE_NODES + j % MW_TILE * MW_TILE + line % MW_TILE;
+}
+
 static void add_loads(mw_scope *scope, builder *b, size_t line)
 {
     const mw_grid *grid = b->lines->grid;
     const mw_ends *ends = &grid->ends[b->axis];
-    mw_tiling *result = &b->result;
     for (size_t e = ends->first[line]; e < ends->first[line + 1]; e++) {
         const mw_end *end = &ends->items[e];
         if (!mw_end_is_loaded(b->lines, end))
             continue;
         const size_t j = (size_t)(end->index[b->axis] - grid->low[b->axis]);
-        const size_t number = tile_number(grid, b->axis, line / MW_TILE, j / MW_TILE);
-        mw_tile *tile = &result->tiles[number];
-        if (!tile->load) {
-            *MW_APPEND(scope, result->loaded_tiles, result->loaded_tile_count) = number;
-            tile->load = (uint32_t)result->loaded_tile_count;
-        }
-        *MW_APPEND(scope, result->loads, result->load_count) = (mw_load){
-            e, (size_t)tile->load * MW_TILE_NODES + j % MW_TILE * MW_TILE + line % MW_TILE,
-            mw_end_feed(b->lines, b->axis, end) / b->mass[line % MW_TILE][j]};
+        const mw_load load = {e, load_place(scope, b, line, j),
+                              mw_end_feed(b->lines, b->axis, end) / b->mass[line % MW_TILE][j]};
+        *MW_APPEND(scope, b->result.loads, b->result.load_count) = load;
     }
+}
+
+static void add_sources(mw_scope *scope, builder *b)
+{
+    const size_t plane = b->lines->grid->stride[b->axis], *nodes = b->lines->source_nodes;
+    b->result.source_places = MW_NEW(scope, size_t, b->lines->source_count);
+    for (size_t k = 0; k < b->lines->source_count; k++)
+        b->result.source_places[k] = load_place(scope, b, nodes[k] % plane, nodes[k] / plane);
 }
 
 static void add_bundle(mw_scope *scope, builder *b, size_t bundle)
@@ -202,6 +216,8 @@ mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis)
     }
     for (size_t bundle = 0; bundle < count / MW_TILE; bundle++)
         add_bundle(scope, &b, bundle);
+    if (axis == grid->slab_axis)
+        add_sources(scope, &b);
     if (shared) {
         b.result.ring = mw_ring_new(scope, grid->team, count, b.whole);
     } else if (b.whole) {
@@ -215,16 +231,19 @@ mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis)
 
 double *mw_tiling_loads(mw_scope *scope, const mw_tiling *tiling)
 {
-    return tiling->load_count
+    return tiling->loaded_tile_count
                ? MW_NEW(scope, double, (tiling->loaded_tile_count + 1) * MW_TILE_NODES)
                : NULL;
 }
 
-void mw_tiling_fill(const mw_tiling *tiling, const double *values, double *loads)
+void mw_tiling_fill(const mw_tiling *tiling, const mw_lines *lines, const double *values,
+                    const double *source, double *loads)
 {
-    const mw_load *first = tiling->loads, *last = first + tiling->load_count;
-    for (const mw_load *load = first; load < last; load++)
-        loads[load->place] = 0;
-    for (const mw_load *load = first; load < last; load++) /* a lone node has two ends */
-        loads[load->place] += load->weight * values[load->end];
+    const mw_load *ends = tiling->loads;
+    for (size_t k = 0; k < tiling->load_count; k++)
+        loads[ends[k].place] = 0;
+    for (size_t k = 0; k < lines->source_count && source; k++)
+        loads[tiling->source_places[k]] = source[lines->source_nodes[k]];
+    for (size_t k = 0; k < tiling->load_count; k++) /* a lone node has two ends */
+        loads[ends[k].place] += ends[k].weight * values[ends[k].end];
 }

@@ -23,6 +23,7 @@ typedef struct {
     mw_ring *ring;        /* if the lines continue on other ranks */
     mw_load *loads;
     size_t *loaded_tiles, load_count, loaded_tile_count;
+    size_t *source_places; /* on the slab axis, in the loads, of each of the source nodes */
 } mw_tiling;
 
 /* Collective. */
@@ -30,6 +31,8 @@ mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis);
 
 /* Room for the loads of one solve, or NULL if no end takes a value. */
 double *mw_tiling_loads(mw_scope *scope, const mw_tiling *tiling);
-void mw_tiling_fill(const mw_tiling *tiling, const double *values, double *loads);
+/* `source` is the field of sources, if this solve takes them. */
+void mw_tiling_fill(const mw_tiling *tiling, const mw_lines *lines, const double *values,
+                    const double *source, double *loads);
 
 #endif

@@ -1,4 +1,7 @@
 """The cost of a step. Contenders take turns, and each ratio is the median over the turns."""
+import os
+import time
+
 import numpy as np
 
 from contenders import Meep, ball, stencil_rate, timed
@@ -60,6 +63,23 @@ def set_up():
     line("Bytes a node inside, at 4096²", [run["bytes"] for run in runs], "≤ 40")
 
 
+def snapshots():
+    def snapshot():
+        run = timed(ball(2048), "parameters.steps=20", "output.every=2*h")
+        return (run["total_seconds"] - run["setup_seconds"] - run["step_seconds"]) / run["snapshots"]
+
+    def raw():
+        field, start = np.ones(2048**2), time.perf_counter()
+        with open("raw", "wb") as file:
+            for _ in range(21):
+                file.write(field)
+        took = time.perf_counter() - start
+        os.remove("raw")
+        return took / 21
+    got = turns(5, snapshot=snapshot, raw=raw)
+    line("A snapshot and its energy, over writing its bytes, 2048²", got["snapshot"] / got["raw"], "near 1")
+
+
 def solid():
     rival, runs = Meep((2, 2, 2), 128), []
 
@@ -91,5 +111,6 @@ def main():
     against_meep(4096, 10, 3, "≥ 1.5")
     variants()
     set_up()
+    snapshots()
     solid()
     ranks()
