@@ -134,7 +134,7 @@ mw_status mw_team_conclude(mw_team *team, mw_status status, bool *speak)
         combine(team, &failed, 1, MW_MAX);
     team->broken = false;
     /* The lowest rank with a failure of its own has the largest claim. */
-    double claim = own ? 4.0 * (team->size - team->rank) + status : 0, best = claim;
+    double claim = own ? 4.0 * (team->size - team->rank) + (int)status : 0, best = claim;
     combine(team, &best, 1, MW_MAX);
     *speak = own && claim == best;
     return (mw_status)((long)best % 4);

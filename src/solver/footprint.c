@@ -8,13 +8,17 @@
 #include "unsplit/helmholtz.h"
 
 static const double FIELD = sizeof(double);
+/* The factors beside a ball's wall, for each node on a face of its box. */
+static const double WALL_BYTES = 2500;
 
 static double bytes_per_node(const mw_problem *problem, const mw_plan *plan)
 {
     const mw_scheme *scheme = plan ? &plan->scheme : &problem->scheme;
     const int axes = problem->region.dimension;
     double fields = 2 + problem->has_exact + 2 * (double)problem->output.frequency_count;
-    fields += (scheme->order == 4 ? 5 : 0) + (axes == 3 || scheme->splitting != MW_PLAIN ? 1 : 0.5);
+    fields += (scheme->order == 4 ? 2.5 : 0) + (!plan || scheme->splitting == MW_PLAIN ? 0.5
+                                                : axes == 2                            ? 2.7
+                                                                                       : 1.8);
     for (size_t k = 0; k < problem->source_count; k++)
         fields += 2 * (k == 0) + (problem->sources[k].kind == MW_VOLUME) *
                                      fmax(problem->sources[k].profile.terms, 1);
@@ -35,6 +39,8 @@ double mw_footprint(const mw_problem *problem, const mw_grid *grid, const mw_pla
         total *= nodes[a] = grid ? grid->axis[a].count : mw_axis_estimate(problem, a);
     double bytes =
         total * (problem->region.dimension == 1 ? MW_TILE : 1) * bytes_per_node(problem, plan);
+    if (grid && grid->dimension == 3 && grid->has_embedded_walls)
+        bytes += WALL_BYTES * pow(total, 2.0 / 3);
     if (grid && plan && plan->scheme.splitting == MW_UNSPLIT) {
         double unknowns = 0;
         for (size_t node = 0; node < grid->nodes; node++)

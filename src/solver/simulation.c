@@ -8,7 +8,7 @@
 #include "solver/advice.h"
 #include "solver/footprint.h"
 
-/* A full look at the field costs about a third of a step. */
+/* A full look at the field costs about a step. */
 enum { STEPS_BETWEEN_CHECKS = 128 };
 
 static void place_probes(mw_simulation *simulation)
@@ -141,7 +141,7 @@ void mw_simulation_check(const mw_simulation *simulation)
     const mw_grid *grid = simulation->grid;
     const double *field = simulation->state.now;
     double zero = 0;
-#pragma omp parallel for simd reduction(+ : zero) if (parallel : grid->nodes > 65536)
+#pragma omp parallel for reduction(+ : zero) if (grid->nodes > 65536)
     for (size_t node = 0; node < grid->nodes; node++)
         zero += 0 * field[node];
     if (zero != 0)
