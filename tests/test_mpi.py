@@ -1,10 +1,11 @@
 """Ranks give the serial answer, and fail together."""
 import os
 
+import h5py
 import numpy as np
 import pytest
 
-from harness import VARIED, busy, moltwave, on_ranks, run, sets, write
+from harness import VARIED, Result, busy, moltwave, on_ranks, report, run, sets, write
 
 pytestmark = pytest.mark.long
 
@@ -42,6 +43,15 @@ def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
     (["output.file=absent/out.h5"], 1, "cannot write")])
 def test_an_error_on_any_rank_ends_all_with_one_message(settings, status, cause):
     assert moltwave("run", write(busy(2)), *sets(settings), status=status, **on_ranks(3)).stderr.count(cause) == 1
+
+
+def test_ranks_hold_only_their_share_of_a_dataset():
+    with h5py.File("in.h5", "w") as file:
+        file["c"] = 1 + np.add.outer(np.linspace(0, 1, 4000), np.linspace(0, 1, 4000) ** 2)
+    case = "run", write(busy(2)), "--set", 'medium.speed={ file = "in.h5"; dataset = "c"; }', "--refine", 2
+    serial, shared = report(*case, "--threads", 2), report(*case, "-o", "shared.h5", **on_ranks(4))
+    assert shared["peak_memory_bytes"] < serial["peak_memory_bytes"] - 0.5 * 8 * 4000**2
+    assert_agree(Result("shared.h5"), Result("case.h5"))
 
 
 def test_a_serial_build_under_mpirun_says_so():

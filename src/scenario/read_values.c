@@ -12,10 +12,9 @@ void mw_read_numbers(const mw_setting *list, double *numbers)
 }
 
 /* A file means its numbers, wherever it is kept. */
-static void note_contents(const mw_reading *r, mw_setting *file, const double *values, size_t count)
+static void note_contents(const mw_reading *r, mw_setting *file, uint64_t hash)
 {
-    file->meaning =
-        mw_format(r->scope, "contents %016" PRIx64, mw_hash(values, count * sizeof *values));
+    file->meaning = mw_format(r->scope, "contents %016" PRIx64, hash);
 }
 
 mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *const *names,
@@ -24,7 +23,8 @@ mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *cons
     char *text = mw_read_text(r->scope, file->string, file->where);
     const mw_numbers table = mw_table_parse(r->scope, text, file->string, names, optional);
     mw_release(text);
-    note_contents(r, file, table.values, table.rows * (size_t)table.columns);
+    note_contents(r, file,
+                  mw_hash(table.values, table.rows * (size_t)table.columns * sizeof(double)));
     return table;
 }
 
@@ -42,10 +42,7 @@ mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
     }
     const mw_dataset dataset =
         mw_dataset_read(r->scope, file->string, name->string, &r->problem->region, setting->where);
-    size_t count = 1;
-    for (int a = 0; a < dataset.dimension; a++)
-        count *= dataset.count[a];
-    note_contents(r, file, dataset.values, count);
+    note_contents(r, file, dataset.hash);
     mw_dataset_attach(r->scope, &field, dataset, strcmp(setting->name, "speed") != 0);
     return field;
 }

@@ -61,7 +61,7 @@ static double interpolate(const sampled *self, const window *windows, const doub
     offset = offset * self->data.count[axis] + w.first;
     for (int k = 0; k < w.count; k++)
         values[k] = axis ? interpolate(self, windows, point, axis - 1, offset + (size_t)k)
-                         : self->data.values[offset + (size_t)k];
+                         : mw_dataset_value(&self->data, offset + (size_t)k);
     return blend(self->data.at[axis] + w.first, values, w, point[axis], self->gaps);
 }
 

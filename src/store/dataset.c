@@ -2,11 +2,30 @@
 
 #include <hdf5_hl.h>
 #include <math.h>
+#include <stdatomic.h>
 
 #include "base/machine.h"
 #include "base/text.h"
 #include "problem/problem.h"
 #include "store/hdf.h"
+
+enum { PART_VALUES = 1 << 18 };
+
+/* A part is some whole planes of the slowest axis. */
+typedef struct mw_parts {
+    const char *path, *name;
+    mw_slab whole;
+    int slowest;
+    size_t planes, plane_size;
+    atomic_bool *loaded;
+} mw_parts;
+
+typedef struct {
+    mw_scope *scope;
+    const mw_parts *parts;
+    size_t part;
+    double *values;
+} request;
 
 typedef struct {
     double *at;
@@ -48,6 +67,62 @@ static void place_axis(mw_hdf *hdf, hid_t dataset, unsigned place, scale axis, d
                   hdf->path, axis.at[0], axis.at[axis.count - 1], low, high);
 }
 
+/* Returns the number of values. */
+static size_t read_part(mw_hdf *hdf, hid_t dataset, const mw_parts *parts, size_t part,
+                        double *values)
+{
+    mw_slab slab = parts->whole;
+    const size_t first = slab.start[parts->slowest] = part * parts->planes,
+                 left = slab.count[parts->slowest] - first;
+    slab.count[parts->slowest] = left < parts->planes ? left : parts->planes;
+    mw_hdf_read(hdf, dataset, &slab, values);
+    return slab.count[parts->slowest] * parts->plane_size;
+}
+
+static void load_part(void *data)
+{
+    const request *wanted = data;
+    mw_hdf *hdf = mw_hdf_open(wanted->scope, wanted->parts->path, MW_NOWHERE);
+    mw_slab whole;
+    read_part(hdf, mw_hdf_dataset(hdf, wanted->parts->name, true, &whole), wanted->parts,
+              wanted->part, wanted->values);
+}
+
+double mw_dataset_value(const mw_dataset *dataset, size_t offset)
+{
+    const mw_parts *parts = dataset->parts;
+    if (!parts)
+        return dataset->values[offset];
+    const size_t size = parts->planes * parts->plane_size, part = offset / size;
+    if (!parts->loaded[part]) {
+#pragma omp critical(mw_dataset_loading)
+        if (!parts->loaded[part]) { /* a family of scopes of its own is safe on any thread */
+            request wanted = {mw_scope_new(), parts, part, dataset->values + part * size};
+            parts->loaded[part] = wanted.scope && mw_try(wanted.scope, load_part, &wanted) == MW_OK;
+            mw_scope_free(wanted.scope);
+        }
+    }
+    return parts->loaded[part] ? dataset->values[offset] : NAN;
+}
+
+/* Goes through the whole array once, which also shows that it can be read. */
+static void divide(mw_scope *scope, mw_hdf *hdf, hid_t dataset, mw_parts given, size_t total,
+                   mw_dataset *result)
+{
+    mw_parts *parts = result->parts = MW_NEW(scope, mw_parts, 1);
+    *parts = given;
+    parts->plane_size = total / given.whole.count[given.slowest];
+    parts->planes = 1 + PART_VALUES / parts->plane_size;
+    const size_t size = parts->planes * parts->plane_size, count = (total + size - 1) / size;
+    double *values = MW_NEW(hdf->scope, double, size);
+    parts->loaded = MW_NEW(scope, atomic_bool, count);
+    for (size_t part = 0; part < count; part++)
+        result->hash =
+            3 * result->hash +
+            mw_hash(values, read_part(hdf, dataset, parts, part, values) * sizeof *values);
+    result->values = MW_NEW(scope, double, total);
+}
+
 mw_dataset mw_dataset_read(mw_scope *scope, const char *path, const char *name,
                            const mw_region *box, mw_where where)
 {
@@ -76,8 +151,8 @@ mw_dataset mw_dataset_read(mw_scope *scope, const char *path, const char *name,
     const H5T_class_t class = H5Tget_class(mw_hdf_keep(hdf, scratch, H5Dget_type(dataset)));
     if (class != H5T_FLOAT && class != H5T_INTEGER)
         mw_refuse(scope, where, "dataset '%.100s' does not hold real numbers", name);
-    result.values = MW_NEW(scope, double, (size_t)total);
-    mw_hdf_read(hdf, dataset, &slab, result.values);
+    divide(scope, hdf, dataset, (mw_parts){path, name, slab, slab.rank - dimension}, (size_t)total,
+           &result);
     for (int a = 0; a < dimension; a++) {
         result.at[a] = MW_NEW(scope, double, result.count[a]);
         place_axis(hdf, dataset, (unsigned)(slab.rank - 1 - a),
