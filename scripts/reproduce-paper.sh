@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the five experiments of Causley, Christlieb and Wolf's paper; docs/paper.md has the results.
-# Usage: reproduce-paper.sh [DIRECTORY]. It takes a few minutes, and 2 GB of memory and of disk.
+# Usage: reproduce-paper.sh [DIRECTORY]. It takes a few minutes, and 1 GB of memory and of disk.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)

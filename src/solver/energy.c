@@ -52,11 +52,13 @@ static double own_form(mw_scope *scope, mw_sweeper *sweeper, const mw_state *sta
     product self = {sweeper->engine, MW_NEW(scratch, double, (size_t)sweeper->engine->blocks)};
     const mw_traced now = {.sum = mw_program_field(routine->program, &state->now)};
     const mw_traced before = {.sum = mw_program_field(routine->program, &state->before)};
-    const mw_traced force = mw_traced_sum(
-        scheme->beta * scheme->beta, mw_scheme_residual(routine, state, before, false), 0, before);
     const bool weighted = scheme->splitting == MW_PLAIN && sweeper->lines->grid->dimension == 2;
     const mw_traced seen_now = weighted ? mw_routine_sweep(routine, 1, now, false) : now;
     const mw_traced seen_before = weighted ? mw_routine_sweep(routine, 1, before, false) : before;
+    const mw_traced residual =
+        weighted ? mw_traced_sum(1, before, -1, mw_routine_sweep(routine, 0, seen_before, false))
+                 : mw_scheme_residual(routine, state, before, false);
+    const mw_traced force = mw_traced_sum(scheme->beta * scheme->beta, residual, 0, before);
     mw_program_visit(routine->program, seen_now.sum, force.sum, false, add_block, &self);
     mw_program_visit(routine->program, mw_sum_of(1, now.sum, -1, before.sum),
                      mw_sum_of(1, seen_now.sum, -1, seen_before.sum), false, add_block, &self);

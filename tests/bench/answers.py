@@ -44,7 +44,7 @@ def search(measure, size, tolerance, order):
 
 
 def compare(measure, own, rival, target):
-    print(f"| {measure} | {rival / own:,.1f} ({own:.2g} s and {rival:.2g} s) | {target} |", flush=True)
+    print(f"| {measure} | {float(f'{rival / own:.2g}'):g} ({own:.2g} s and {rival:.2g} s) | {target} |", flush=True)
 
 
 def disk():
