@@ -149,7 +149,8 @@ def test_a_reader_holds_the_result_open(flags):
 def test_two_runs_aimed_at_one_file():
     with running("time.end=1e6", "output.every=1e3") as process:
         assert "another run is writing" in moltwave("run", "case.cfg", status=1).stderr
-        assert process.poll() is None and Result("case.h5").status == "running"
+        process.terminate()
+        assert process.wait() == 128 + signal.SIGTERM and Result("case.h5").status == "interrupted"
 
 
 def test_a_signal_that_turns_nan_stops_the_run_and_keeps_the_rest():

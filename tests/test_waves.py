@@ -96,6 +96,16 @@ def test_the_default_layer_follows_the_wavelength(settings):
     assert layer_error(CORNER_PULSE, "output.every=1", *settings) <= 1e-3
 
 
+@pytest.mark.parametrize("face", ["outflow", "absorbing"])
+@pytest.mark.parametrize("axis", "xyz")
+def test_a_pulse_leaves_through_open_faces_in_3d(axis, face):
+    box = " ".join(f"{x} = [-1, 1];" if x == axis else f"{x} = [0, 0.1];" for x in "xyz")
+    assert order(f"""grid = {{ {box} spacing = 0.025; }}; time = {{ end = 1.6; cfl = 1; }};
+parameters = {{ U = "exp(-30*({axis} - t)^2) + exp(-30*({axis} + t)^2)"; }}; initial = {{ u = "U"; }}; exact = "U";
+boundary = {{ {axis}_min = "{face}"; {axis}_max = "{face}"; default = "neumann"; }}; output = {{ every = 0.2; }};""",
+                 levels=(0, 1)) >= 1.9
+
+
 def test_thin_absorbing_layers_are_not_silent():
     assert "may reflect" in warnings(CORNER_PULSE, "boundary.default.thickness=0.5", "grid.spacing=0.0125")
     assert "may reflect" in warnings(CORNER_PULSE, "boundary.default.thickness=1")
