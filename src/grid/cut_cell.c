@@ -185,11 +185,15 @@ static void add_proxy(mw_grid *grid, const cell *c, size_t node, double width)
     double least = INFINITY;
     proxy->node = node;
     /* The first cell of a periodic axis may have met its wall at the far face. */
-    for (int image = 0; image < 4; image++) {
+    const int seams = (grid->axis[0].periodic && c->index[0] == 0) |
+                      (grid->axis[1].periodic && c->index[1] == 0) << 1;
+    for (int image = 0; image <= seams; image++) {
+        if (image & ~seams)
+            continue;
         double start[MW_AXES], foot[MW_AXES], normal[MW_AXES];
         mw_grid_point(grid, c->index, start);
         for (int a = 0; a < 2; a++)
-            start[a] += image >> a & 1 && c->index[a] == 0 ? period(&grid->axis[a]) : 0;
+            start[a] += image >> a & 1 ? period(&grid->axis[a]) : 0;
         memcpy(foot, start, sizeof start);
         mw_shape_project(&grid->problem->region.shapes[c->neumann.shape], c->neumann.piece, width,
                          foot, normal);
