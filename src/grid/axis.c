@@ -83,6 +83,36 @@ static double layer_cells(const mw_problem *problem, int axis, int side)
                  problem->refinement);
 }
 
+/* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
+static int quiet_cells(const mw_problem *problem, int axis, int side)
+{
+    const double spacing = ldexp(face_spacing(problem, axis, side), -problem->refinement);
+    const double wanted = wanted_stretch(problem, spacing) - log(2);
+    return wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted) : QUIET_LAYER_CELLS;
+}
+
+static void check_layers(mw_scope *scope, const mw_problem *problem, int axis, const int cells[2])
+{
+    const mw_condition *faces = problem->faces[axis];
+    int thin = -1;
+    for (int side = 0; side < 2; side++) {
+        if (faces[side].kind != MW_ABSORBING)
+            continue;
+        if (cells[side] < LEAST_LAYER_CELLS)
+            mw_refuse(scope, faces[side].where,
+                      "an absorbing layer of %d cells would reflect; make it at least %d cells "
+                      "thick, or leave out 'thickness'",
+                      cells[side], LEAST_LAYER_CELLS);
+        if (cells[side] < quiet_cells(problem, axis, side))
+            thin = side;
+    }
+    if (thin >= 0)
+        mw_warn(scope, faces[thin].where,
+                "an absorbing layer on the %s axis has fewer than %d cells, and may reflect more "
+                "than 0.1%%; make it thicker, or leave out 'thickness'",
+                mw_axis_names[axis], quiet_cells(problem, axis, thin));
+}
+
 double mw_axis_estimate(const mw_problem *problem, int axis)
 {
     if (axis >= problem->region.dimension)
@@ -132,37 +162,15 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
     const bool present = index < problem->region.dimension;
     mw_axis axis = {.graded = has_bands(problem, index)};
     double *graded = NULL;
-    int cells = 0, layer[2] = {0, 0}, quiet_cells = 0;
-    const mw_condition *thin = NULL;
+    int cells = 0, layer[2] = {0, 0};
     if (present) {
         cells = axis.graded ? grade(scope, problem, index, &graded)
                             : (int)problem->cells[index] << problem->refinement;
         axis.periodic = problem->faces[index][0].kind == MW_PERIODIC;
+        for (int side = 0; side < 2; side++)
+            layer[side] = (int)layer_cells(problem, index, side);
+        check_layers(scope, problem, index, layer);
     }
-    for (int side = 0; side < 2 && present; side++) {
-        const mw_condition *face = &problem->faces[index][side];
-        layer[side] = (int)layer_cells(problem, index, side);
-        if (face->kind == MW_ABSORBING && layer[side] < LEAST_LAYER_CELLS)
-            mw_refuse(scope, face->where,
-                      "an absorbing layer of %d cells would reflect; make it at least %d cells "
-                      "thick, or leave out 'thickness'",
-                      layer[side], LEAST_LAYER_CELLS);
-        /* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
-        const double wanted = wanted_stretch(problem, ldexp(face_spacing(problem, index, side),
-                                                            -problem->refinement)) -
-                              log(2);
-        const int needed =
-            wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted) : QUIET_LAYER_CELLS;
-        if (face->kind == MW_ABSORBING && layer[side] < needed) {
-            thin = face;
-            quiet_cells = needed;
-        }
-    }
-    if (thin)
-        mw_warn(scope, thin->where,
-                "an absorbing layer on the %s axis has fewer than %d cells, and may reflect more "
-                "than 0.1%%; make it thicker, or leave out 'thickness'",
-                mw_axis_names[index], quiet_cells);
     axis.box_first = layer[0];
     axis.box_count = cells + 1;
     axis.count = layer[0] + cells + layer[1] + !axis.periodic;
