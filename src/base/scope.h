@@ -2,7 +2,7 @@
  *
  * Whatever is taken from a scope lives until the scope, or an ancestor, is freed. A failure jumps
  * to the nearest mw_try() on the same family of scopes, so code in between neither checks nor
- * cleans up. Nothing here may be called inside an OpenMP region. */
+ * cleans up. Inside an OpenMP region a thread may use only a family that it made itself. */
 #ifndef MW_BASE_SCOPE_H
 #define MW_BASE_SCOPE_H
 

@@ -99,8 +99,8 @@ typedef struct {
     double end, cfl, step; /* `step` is 0 if `cfl` decides */
     mw_where time_where;
     mw_scheme scheme;
-    double
-        wavelength; /* about the longest, which absorbing layers must take; 0 if there are none */
+    /* About the longest, which absorbing layers must take; 0 if there are no layers. */
+    double wavelength;
 
     mw_probe *probes;
     size_t probe_count;

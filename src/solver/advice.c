@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/text.h"
-
 #include "problem/spectrum.h"
 #include "solver/sources.h"
 

@@ -116,8 +116,8 @@ void mw_simulation_step(mw_simulation *simulation)
 void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
                                 const double *strengths)
 {
-    if (simulation->lines
-            .source_nodes) { /* the step was built for sources that stay where they are */
+    /* A step that was built for sources that stay where they are is built again. */
+    if (simulation->lines.source_nodes) {
         double *past =
             MW_NEW(simulation->scope, double, mw_routine_memory_size(simulation->stepper));
         mw_routine_copy_memory(simulation->stepper, past, true);

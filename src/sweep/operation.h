@@ -16,8 +16,8 @@ typedef struct {
     int out, moments, joints; /* slots */
     const double *loads, *joint_loads;
     double scale; /* with which a solve's result is added to `others` */
-    unsigned
-        cold; /* a bit for each field of `in`, of `others`, and `out`: it is worth fetching early */
+    /* A bit for each field of `in`, of `others`, and `out`: it is worth fetching early. */
+    unsigned cold;
     bool carried; /* the run before has done it */
     mw_call *call;
     mw_visit *visit;
