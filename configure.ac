@@ -23,6 +23,7 @@ AS_IF([test "x$ac_cv_prog_c_openmp" = xunsupported || test "x$enable_openmp" = x
       [MW_MISSING([A compiler with OpenMP], [gcc (or libomp-dev for clang)])])
 AC_SEARCH_LIBS([jn], [m])
 AC_SEARCH_LIBS([dlsym], [dl])
+AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig], [], [MW_MISSING([libconfig], [libconfig-dev])])
 PKG_CHECK_MODULES([MUPARSER], [muparser], [], [MW_MISSING([muparser], [libmuparser-dev])])
@@ -42,20 +43,26 @@ AC_CHECK_LIB([cholmod], [cholmod_l_start], [:], [MW_MISSING([CHOLMOD], [libsuite
 AC_SUBST([SUITESPARSE_LIBS], ["-lcholmod -lklu"])
 
 AC_ARG_WITH([harminv],
-  [AS_HELP_STRING([--without-harminv], [leave out `moltwave modes', and with it the GPL library])])
+  [AS_HELP_STRING([--without-harminv], [leave out `moltwave modes', and with it the GPL libraries])])
 mw_harminv=no
 AS_IF([test "x$with_harminv" != xno],
-  [PKG_CHECK_MODULES([HARMINV], [harminv],
+  [PKG_CHECK_MODULES([HARMINV], [harminv fftw3],
     [mw_harminv=yes
-     HARMINV_LIBS=`$PKG_CONFIG --libs-only-L harminv`" -lharminv"
+     HARMINV_LIBS=`$PKG_CONFIG --libs-only-L harminv fftw3`" -lharminv -lfftw3"
      AC_DEFINE([HAVE_HARMINV], [1], [Harminv is available.])],
-    [AS_IF([test "x$with_harminv" = xyes], [MW_MISSING([Harminv], [libharminv-dev])])
-     AC_MSG_WARN([Harminv was not found, so `moltwave modes' is left out; install libharminv-dev])])])
+    [AS_IF([test "x$with_harminv" = xyes], [MW_MISSING([Harminv or FFTW], [libharminv-dev and libfftw3-dev])])
+     AC_MSG_WARN([Harminv or FFTW was not found, so `moltwave modes' is left out; install libharminv-dev and libfftw3-dev])])])
 
 AC_ARG_WITH([mpi], [AS_HELP_STRING([--with-mpi], [run across MPI ranks])], [], [with_mpi=no])
 AS_IF([test "x$with_mpi" != xno],
-  [PKG_CHECK_MODULES([MPI], [ompi-c], [],
-    [PKG_CHECK_MODULES([MPI], [mpi-c], [], [MW_MISSING([MPI], [libopenmpi-dev])])])
+  [AC_MSG_CHECKING([whether $CC links MPI by itself])
+   AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Finalize();]])],
+     [mw_wrapper=yes], [mw_wrapper=no])
+   AC_MSG_RESULT([$mw_wrapper])
+   AS_IF([test $mw_wrapper = no],
+     [PKG_CHECK_MODULES([MPI], [ompi-c], [],
+       [PKG_CHECK_MODULES([MPI], [mpi-c], [],
+         [MW_MISSING([MPI], [libopenmpi-dev; elsewhere, set CC=mpicc])])])])
    AC_DEFINE([HAVE_MPI], [1], [MPI is available.])])
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [mw_cmocka=yes],

@@ -14,8 +14,10 @@ fi
 mkdir -p "$directory"
 cd "$directory"
 # A relative path, since Autotools cannot build from a source path with spaces in it.
-if [[ ! -f Makefile || $(cat .arguments 2>/dev/null) != "$*" ]]; then
+# What configure finds depends on the libraries that are there, so it runs again when they change.
+setting="$* $({ pkg-config --list-package-names 2>/dev/null || true; } | sort | cksum)"
+if [[ ! -f Makefile || $(cat .arguments 2>/dev/null) != "$setting" ]]; then
     "$(realpath --relative-to=. "$root")/configure" --quiet "$@"
-    printf '%s\n' "$*" >.arguments
+    printf '%s\n' "$setting" >.arguments
 fi
 make --silent -j"$(nproc)" V=0 AM_V_CC=@ AM_V_CCLD=@ AM_V_GEN=@ "${TARGET:-all}"

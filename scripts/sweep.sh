@@ -159,11 +159,14 @@ run_one() {
 trap 'jobs -p | xargs -r kill; wait; exit 130' INT
 trap 'jobs -p | xargs -r kill; wait; exit 143' TERM
 declare -A last_level seen
+listed=''
 for case in "${cases[@]}"; do
     [[ -z ${seen[x$case]-} ]] || continue
     seen[x$case]=1
     describe "$case" 0
-    checked=$("$program" check "${arguments[@]}" --json 2>/dev/null)
+    # Listed commands run out of sight, so what is wrong with them is said now.
+    checked=$("$program" check "${arguments[@]}" --json 2>/dev/null) || ((!commands)) ||
+        { "$program" check "${arguments[@]}" >/dev/null; exit 2; }
     last_level[x$case]=$((levels - 1))
     [[ $levels -gt 1 && -z $reference && $(field exact <<<"$checked") == no ]] && last_level[x$case]=$levels
     for ((level = 0; level <= ${last_level[x$case]}; level++)); do
@@ -172,7 +175,7 @@ for case in "${cases[@]}"; do
         if is_current; then
             echo "skipping $(basename "$result"), which is up to date" >&2
         elif ((commands)); then
-            shell_words "$program" run "${arguments[@]}" -o "$result" --quiet
+            listed+=$(shell_words "$program" run "${arguments[@]}" -o "$result" --quiet)$'\n'
         else
             while (($(jobs -pr | wc -l) >= jobs)); do wait -n; done
             run_one &
@@ -180,7 +183,7 @@ for case in "${cases[@]}"; do
     done
 done
 wait
-((commands)) && exit 0
+((commands)) && printf '%s' "$listed" && exit 0
 
 # Prints the error of `result`, or fails if there should be one and it cannot be had.
 measure() {

@@ -2,8 +2,9 @@
 
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
-	src/base/field.c src/base/field.h src/base/machine.c src/base/machine.h src/base/scope.c \
-	src/base/scope.h src/base/team.c src/base/team.h src/base/text.c src/base/text.h \
+	src/base/field.c src/base/field.h src/base/lock.c src/base/lock.h src/base/machine.c \
+	src/base/machine.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
+	src/base/text.c src/base/text.h \
 	src/geometry/level_set.c src/geometry/level_set.h src/geometry/polygon.c \
 	src/geometry/polygon.h src/geometry/region.c src/geometry/region.h src/geometry/shape.c \
 	src/geometry/shape.h \
@@ -12,30 +13,28 @@ libcore_la_SOURCES = \
 	src/grid/embed.h src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h \
 	src/grid/grid.c src/grid/grid.h src/grid/medium.c src/grid/medium.h src/grid/sample.c \
 	src/grid/sample.h src/grid/stencil.c src/grid/stencil.h \
+	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
+	src/sparse/lu.c src/sparse/lu.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
-	src/sweep/job.c src/sweep/job.h src/sweep/kernel.h src/sweep/kernel_choice.c \
-	src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
+	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h src/sweep/kernel.h \
+	src/sweep/kernel_choice.c src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
 	src/sweep/program.c src/sweep/program.h src/sweep/program_run.c src/sweep/published.c \
 	src/sweep/published.h src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c \
 	src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
-	src/unsplit/helmholtz.c src/unsplit/helmholtz.h src/unsplit/sparse_lu.c \
-	src/unsplit/sparse_lu.h \
 	src/solver/absorber.c src/solver/absorber.h src/solver/advice.c src/solver/advice.h \
 	src/solver/energy.c src/solver/energy.h src/solver/footprint.c src/solver/footprint.h \
-	src/solver/gather.c src/solver/gather.h src/solver/ghost_system.c \
-	src/solver/ghost_system.h src/solver/measure.c src/solver/measure.h src/solver/plan.c \
-	src/solver/plan.h src/solver/scheme.c src/solver/scheme.h src/solver/simulation.c \
-	src/solver/simulation.h src/solver/sources.c src/solver/sources.h src/solver/sweeper.c \
-	src/solver/sweeper.h src/solver/walls.c src/solver/walls.h \
+	src/solver/gather.c src/solver/gather.h src/solver/ghost_system.c src/solver/ghost_system.h \
+	src/solver/measure.c src/solver/measure.h src/solver/plan.c src/solver/plan.h \
+	src/solver/scheme.c src/solver/scheme.h src/solver/simulation.c src/solver/simulation.h \
+	src/solver/sources.c src/solver/sources.h src/solver/sweeper.c src/solver/sweeper.h \
+	src/solver/walls.c src/solver/walls.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/dataset.c src/store/dataset.h \
 	src/store/files.c src/store/files.h src/store/hdf.c src/store/hdf.h src/store/result.c \
-	src/store/result.h src/store/writer.c src/store/writer.h src/store/xdmf.c \
-	src/store/xdmf.h \
-	src/scenario/decode.c src/scenario/decode.h src/scenario/evaluator.c \
-	src/scenario/evaluator.h src/scenario/formula.c src/scenario/formula.h \
-	src/scenario/keys.c src/scenario/keys.h src/scenario/read_domain.c \
-	src/scenario/read_sources.c src/scenario/read_values.c src/scenario/reading.h \
-	src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c \
+	src/store/result.h src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/scenario/decode.c src/scenario/decode.h src/scenario/evaluator.c src/scenario/evaluator.h \
+	src/scenario/formula.c src/scenario/formula.h src/scenario/keys.c src/scenario/keys.h \
+	src/scenario/read_domain.c src/scenario/read_sources.c src/scenario/read_values.c \
+	src/scenario/reading.h src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c \
 	src/scenario/scenario.h src/scenario/table.c src/scenario/table.h src/scenario/tidy.c \
 	src/scenario/tidy.h src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
@@ -69,13 +68,12 @@ pkgconfig_DATA = moltwave.pc
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
 	src/analysis/canvas.c src/analysis/canvas.h src/analysis/difference.c \
-	src/analysis/difference.h src/analysis/modes.c src/analysis/modes.h \
-	src/analysis/outline.c src/analysis/outline.h src/analysis/render.c \
-	src/analysis/render.h src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c \
-	src/cli/example.c src/cli/example.h src/cli/info.c src/cli/main.c src/cli/modes.c \
-	src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c \
-	src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/setup.c \
-	src/cli/setup.h
+	src/analysis/difference.h src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c \
+	src/analysis/outline.h src/analysis/render.c src/analysis/render.h \
+	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/example.c \
+	src/cli/example.h src/cli/info.c src/cli/main.c src/cli/modes.c src/cli/probes.c \
+	src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c src/cli/report.h \
+	src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/setup.c src/cli/setup.h
 nodist_moltwave_SOURCES = examples.c
 moltwave_LDADD = libcore.la $(GD_LIBS) $(HARMINV_LIBS)
 

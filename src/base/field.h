@@ -14,7 +14,10 @@ typedef struct mw_field {
     void *data;
     double constant;
     bool in_space, in_time; /* what it depends on */
-    int terms;              /* if not 0, it is the sum over k of space[k] * time[k] */
+    unsigned flat_axes;     /* a bit for each axis that it does not vary along, if `in_space` */
+    /* If it is interpolated from samples: their least spacing on each axis, or in time. */
+    double grain[MW_AXES];
+    int terms; /* if not 0, it is the sum over k of space[k] * time[k] */
     const struct mw_field *space, *time;
     const char *key;
     mw_where where;

@@ -1,9 +1,12 @@
 #include "base/machine.h"
 
 #include <math.h>
+#include <omp.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -69,26 +72,38 @@ double mw_memory_limit(void)
     return fmin(limit, cgroup_limit());
 }
 
-unsigned long mw_flush_subnormals(void)
+void mw_memory_forget(void *from, void *to)
 {
-    unsigned long setting = 0;
-#if defined(__SSE2__)
-    setting = _mm_getcsr();
-    mw_restore_subnormals(setting | 0x8040); /* flush to zero, denormals are zero */
-#elif defined(__aarch64__)
-    __asm__ volatile("mrs %0, fpcr" : "=r"(setting));
-    mw_restore_subnormals(setting | 1UL << 24);
-#endif
-    return setting;
+    const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    char *first = (char *)from + -(uintptr_t)from % page, *last = (char *)to - (uintptr_t)to % page;
+    if (first < last)
+        madvise(first, (size_t)(last - first), MADV_DONTNEED);
 }
 
-void mw_restore_subnormals(unsigned long setting)
+static void flushed(void (*work)(void *, int, int), void *data, int thread, int threads)
 {
 #if defined(__SSE2__)
-    _mm_setcsr((unsigned)setting);
+    const unsigned setting = _mm_getcsr();
+    _mm_setcsr(setting | 0x8040); /* flush to zero, denormals are zero */
+    work(data, thread, threads);
+    _mm_setcsr(setting);
 #elif defined(__aarch64__)
+    unsigned long setting;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(setting));
+    __asm__ volatile("msr fpcr, %0" : : "r"(setting | 1UL << 24));
+    work(data, thread, threads);
     __asm__ volatile("msr fpcr, %0" : : "r"(setting));
 #else
-    (void)setting;
+    work(data, thread, threads);
 #endif
+}
+
+void mw_spread(int threads, void (*work)(void *, int, int), void *data)
+{
+    if (threads == 1) { /* even a team of one costs OpenMP a system call */
+        flushed(work, data, 0, 1);
+        return;
+    }
+#pragma omp parallel num_threads(threads)
+    flushed(work, data, omp_get_thread_num(), omp_get_num_threads());
 }

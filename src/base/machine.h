@@ -10,9 +10,13 @@ double mw_memory_limit(void);
 /* The most that it has used so far. */
 double mw_memory_peak(void);
 
-/* Exponential tails decay into subnormal numbers, which are a hundred times slower. This makes the
- * calling thread treat them as zero, and returns the setting to restore. */
-unsigned long mw_flush_subnormals(void);
-void mw_restore_subnormals(unsigned long setting);
+/* Calls work(data, thread, threads) on up to `threads` threads. Exponential tails decay into
+ * subnormal numbers, which are a hundred times slower, so meanwhile each thread treats them as
+ * zero. The work must start no threads of its own, as they would keep that setting for good. */
+void mw_spread(int threads, void (*work)(void *, int, int), void *data);
+
+/* Gives the whole pages of a range back to the system, if it came from a large allocation. What
+ * they held is lost. */
+void mw_memory_forget(void *from, void *to);
 
 #endif

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { ALIGNMENT = 64, MESSAGE_SIZE = 2048, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, MESSAGE_SIZE = 2048, COUNT_SIZE = 64, HUGE_PAGE = 2 << 20 };
 
 /* Sits just before every allocation, in a ring whose head is the scope. */
 typedef struct entry {
@@ -21,11 +21,17 @@ typedef struct entry {
 } entry;
 
 typedef struct {
+    const char *format; /* if repeats are counted */
+    char *text;
+    size_t length, repeats;
+} warning;
+
+typedef struct {
     jmp_buf *trap;
     locale_t locale;
     mw_status status;
     char failure[MESSAGE_SIZE];
-    char **warnings;
+    warning *warnings;
     size_t warning_count;
 } family;
 
@@ -220,6 +226,25 @@ void mw_raise(mw_scope *scope, mw_status status, mw_where where, const char *for
     longjmp(*scope->family->trap, 1);
 }
 
+static void add_warning(mw_scope *scope, const char *message, const char *format)
+{
+    family *shared = scope->family;
+    for (size_t k = 0; k < shared->warning_count; k++) {
+        warning *old = &shared->warnings[k];
+        if (strlen(message) == old->length && strncmp(old->text, message, old->length) == 0)
+            return;
+        if (format && old->format == format) {
+            snprintf(old->text + old->length, COUNT_SIZE, " (and %zu more like it)",
+                     ++old->repeats);
+            return;
+        }
+    }
+    const size_t length = strlen(message);
+    char *text = memcpy(mw_alloc(scope->root, length + COUNT_SIZE, 1), message, length + 1);
+    *MW_APPEND(scope->root, shared->warnings, shared->warning_count) =
+        (warning){format, text, length, 0};
+}
+
 void mw_warn(mw_scope *scope, mw_where where, const char *format, ...)
 {
     char message[MESSAGE_SIZE];
@@ -227,12 +252,20 @@ void mw_warn(mw_scope *scope, mw_where where, const char *format, ...)
     va_start(arguments, format);
     compose(message, where, "warning: ", format, arguments);
     va_end(arguments);
-    family *shared = scope->family;
-    char *copy = mw_format(scope->root, "%s", message);
-    *MW_APPEND(scope->root, shared->warnings, shared->warning_count) = copy;
+    add_warning(scope, message, NULL);
+}
+
+void mw_warn_counted(mw_scope *scope, mw_where where, const char *format, ...)
+{
+    char message[MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    compose(message, where, "warning: ", format, arguments);
+    va_end(arguments);
+    add_warning(scope, message, format);
 }
 
 const char *mw_warning(const mw_scope *scope, size_t index)
 {
-    return index < scope->family->warning_count ? scope->family->warnings[index] : NULL;
+    return index < scope->family->warning_count ? scope->family->warnings[index].text : NULL;
 }

@@ -57,6 +57,9 @@ _Noreturn void mw_raise(mw_scope *scope, mw_status status, mw_where where, const
 #define mw_refuse(scope, where, ...) mw_raise(scope, MW_BAD_INPUT, where, __VA_ARGS__)
 
 void mw_warn(mw_scope *scope, mw_where where, const char *format, ...) MW_PRINTF(3);
+/* For what may hold of many shapes or sources. A repeat from the same call only adds to a count at
+ * the end of the first. */
+void mw_warn_counted(mw_scope *scope, mw_where where, const char *format, ...) MW_PRINTF(3);
 /* The family's warnings in order; NULL past the last. */
 const char *mw_warning(const mw_scope *scope, size_t index);
 

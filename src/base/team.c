@@ -1,7 +1,9 @@
 #include "base/team.h"
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "base/text.h"
 #include "config.h"
 
 int mw_team_launched(void)
@@ -31,6 +33,7 @@ mw_team mw_team_join(void)
     if (mw_team_launched() > 1) {
         int provided;
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+        team.lone = provided < MPI_THREAD_FUNNELED;
         MPI_Comm_rank(MPI_COMM_WORLD, &team.rank);
         MPI_Comm_size(MPI_COMM_WORLD, &team.size);
         MPI_Comm machine;
@@ -145,4 +148,14 @@ void mw_team_reduce(mw_team *team, mw_scope *scope, double *values, size_t count
 {
     mw_team_agree(team, scope);
     combine(team, values, count, reduction);
+}
+
+int mw_team_dissenter(mw_team *team, mw_scope *scope, const char *text)
+{
+    const double own = (double)(mw_hash(text, strlen(text)) >> 11);
+    double first = team->rank == 0 ? own : 0;
+    mw_team_reduce(team, scope, &first, 1, MW_MAX);
+    double claim = own != first ? team->size - team->rank : 0;
+    mw_team_reduce(team, scope, &claim, 1, MW_MAX);
+    return (team->size - (int)claim) % team->size;
 }

@@ -12,10 +12,11 @@
 typedef struct {
     int rank, size;
     int neighbours; /* the ranks on this machine, this one included */
+    bool lone;      /* this MPI allows a rank no threads */
     bool broken;    /* the ranks have already agreed that one of them failed */
 } mw_team;
 
-#define MW_SOLO ((mw_team){0, 1, 1, false})
+#define MW_SOLO ((mw_team){0, 1, 1, false, false})
 
 typedef enum { MW_SUM, MW_MAX } mw_reduction;
 
@@ -33,6 +34,8 @@ mw_status mw_team_conclude(mw_team *team, mw_status status, bool *speak);
 
 void mw_team_reduce(mw_team *team, mw_scope *scope, double *values, size_t count,
                     mw_reduction reduction);
+/* The lowest rank whose text is not that of rank 0, or 0 if all have the same. */
+int mw_team_dissenter(mw_team *team, mw_scope *scope, const char *text);
 /* Copies `values` from one rank to another. */
 void mw_team_pass(mw_team *team, mw_scope *scope, int from, int to, double *values, size_t count);
 

@@ -7,8 +7,8 @@
 #include "cli/command.h"
 #include "config.h"
 #include "scenario/decode.h"
+#include "sparse/cholesky.h"
 #include "store/files.h"
-#include "unsplit/helmholtz.h"
 
 static const mw_command *const COMMANDS[] = {
     &mw_run_command,  &mw_check_command,  &mw_example_command, &mw_info_command,
@@ -46,6 +46,20 @@ static const mw_command *find_command(mw_scope *scope, const char *name)
               strstr(name, ".cfg") ? "run" : mw_nearest_word(name, names));
 }
 
+static void check_ranks_agree(mw_invocation *call, bool runs)
+{
+    const char *output = mw_option_text(call, "output");
+    const int rank =
+        mw_team_dissenter(call->team, call->scope,
+                          mw_format(call->scope, "%s %d %d %s", call->command->name, runs,
+                                    mw_option_text(call, "resume") != NULL, output ? output : ""));
+    if (rank)
+        mw_refuse(call->scope, MW_NOWHERE,
+                  "ranks 0 and %d were given different commands or options; give all the same, or "
+                  "start each run with its own mpirun",
+                  rank);
+}
+
 static void dispatch(void *data)
 {
     program *self = data;
@@ -65,7 +79,9 @@ static void dispatch(void *data)
                 "this moltwave was built without MPI, and mpirun has started %d copies of it; "
                 "run it directly, or build it with ./configure --with-mpi",
                 mw_team_launched());
-        if (help || !mw_invocation_parse(call, self->count - 1, self->arguments + 1))
+        const bool runs = !help && mw_invocation_parse(call, self->count - 1, self->arguments + 1);
+        check_ranks_agree(call, runs);
+        if (!runs)
             mw_command_help(call->command);
         else if (call->team->rank == 0 || call->command == &mw_run_command ||
                  call->command == &mw_check_command)
@@ -83,7 +99,7 @@ int main(int count, char **arguments)
     }
     signal(SIGXFSZ, SIG_IGN); /* a file size limit becomes an error that can be reported */
     mw_store_start();
-    mw_helmholtz_fix_rounding();
+    mw_cholesky_fix_rounding();
     mw_team team = mw_team_join();
     program self = {{.scope = mw_scope_new(), .team = &team}, count, arguments};
     if (!self.call.scope)

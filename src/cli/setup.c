@@ -9,6 +9,24 @@
 
 #include "config.h"
 
+/* Input files count by their contents, as each machine may keep its copy in a place of its own. */
+static void check_ranks_agree(mw_invocation *call, const mw_scenario *scenario)
+{
+    const mw_problem *problem = &scenario->problem;
+    const mw_output *output = &problem->output;
+    mw_text text = {.scope = call->scope};
+    mw_text_print(&text, "%s %s %a %a %a", PACKAGE_VERSION, mw_scenario_fingerprint(scenario),
+                  problem->end, output->every, output->checkpoint_every);
+    for (size_t k = 0; k < output->time_count; k++)
+        mw_text_print(&text, " %a", output->times[k]);
+    const int rank = mw_team_dissenter(call->team, call->scope, text.data);
+    if (rank)
+        mw_refuse(call->scope, (mw_where){call->operands[0], 0},
+                  "ranks 0 and %d were given different scenarios, settings or input files; give "
+                  "all the same, or start each run with its own mpirun",
+                  rank);
+}
+
 mw_scenario *mw_setup_scenario(mw_invocation *call)
 {
     int threads = omp_get_max_threads();
@@ -16,10 +34,17 @@ mw_scenario *mw_setup_scenario(mw_invocation *call)
     if (!getenv("OMP_NUM_THREADS") && call->team->neighbours > 1)
         threads = (int)fmin(
             threads, fmax(1, (double)sysconf(_SC_NPROCESSORS_ONLN) / call->team->neighbours));
-    omp_set_num_threads(mw_option_whole(call, "threads", 1, MW_MAX_THREADS, threads));
+    threads = mw_option_whole(call, "threads", 1, MW_MAX_THREADS, threads);
+    if (call->team->lone && threads > 1)
+        mw_warn(call->scope, MW_NOWHERE,
+                "this MPI does not support threads, so each rank uses one");
+    omp_set_num_threads(call->team->lone ? 1 : threads);
     mw_overrides overrides = {.refine = mw_option_whole(call, "refine", 0, 20, 0)};
     overrides.sets = mw_option_values(call, "set", &overrides.set_count);
-    return mw_scenario_read(call->scope, call->operands[0], overrides);
+    mw_scenario *scenario = mw_scenario_read(call->scope, call->operands[0], overrides);
+    if (call->team->size > 1)
+        check_ranks_agree(call, scenario);
+    return scenario;
 }
 
 mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, double dt)

@@ -4,12 +4,13 @@
 #include <math.h>
 #include <muParserDLL.h>
 #include <omp.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
 
-enum { MOST_TERMS = 8, IN_SPACE = 1, IN_TIME = 2 };
+enum { MOST_TERMS = 8, IN_SPACE = 7, IN_TIME = 8, DEEPEST = 256 };
 
 const char *const mw_function_names[] = {
     "sin",  "cos",   "tan",   "asin",  "acos", "atan",    "atan2",   "sinh",  "cosh",
@@ -24,8 +25,9 @@ typedef struct {
 } parser;
 
 typedef struct {
+    parser first;
     const char *text;
-    parser parsers[MW_MAX_THREADS + 1]; /* threads beyond these share the last */
+    _Atomic(parser *) others; /* made when a second thread comes; those beyond share the last */
 } evaluator;
 
 static double bessel(double (*function)(int, double), double order, double x)
@@ -48,28 +50,118 @@ static double modulo(double x, double period)
     return x - period * floor(x / period);
 }
 
-static void open_parser(parser *p, const char *text)
+static double sign(double x)
+{
+    return (x > 0) - (x < 0);
+}
+
+static double nearest(double x)
+{
+    return floor(x + 0.5);
+}
+
+static double least(const double *values, int count)
+{
+    double result = *values;
+    for (int k = 1; k < count; k++)
+        result = values[k] < result ? values[k] : result;
+    return result;
+}
+
+static double greatest(const double *values, int count)
+{
+    double result = *values;
+    for (int k = 1; k < count; k++)
+        result = values[k] > result ? values[k] : result;
+    return result;
+}
+
+/* Each function costs a parser memory, so it gets only those that its formula names. */
+static void define_functions(muParserHandle_t handle, const char *text)
 {
     static const struct {
         const char *name;
         muFun1_t one;
         muFun2_t two;
-    } added[] = {{"floor", floor, NULL},      {"ceil", ceil, NULL},        {"round", round, NULL},
-                 {"erf", erf, NULL},          {"erfc", erfc, NULL},        {"asinh", asinh, NULL},
-                 {"log", log, NULL},          {"pow", NULL, pow},          {"mod", NULL, modulo},
-                 {"besselj", NULL, bessel_j}, {"bessely", NULL, bessel_y}, {"hypot", NULL, hypot}};
+        muMultFun_t many;
+    } functions[] = {{"sin", sin},
+                     {"cos", cos},
+                     {"tan", tan},
+                     {"asin", asin},
+                     {"acos", acos},
+                     {"atan", atan},
+                     {"sinh", sinh},
+                     {"cosh", cosh},
+                     {"tanh", tanh},
+                     {"asinh", asinh},
+                     {"acosh", acosh},
+                     {"atanh", atanh},
+                     {"exp", exp},
+                     {"log", log},
+                     {"ln", log},
+                     {"log2", log2},
+                     {"log10", log10},
+                     {"sqrt", sqrt},
+                     {"abs", fabs},
+                     {"sign", sign},
+                     {"floor", floor},
+                     {"ceil", ceil},
+                     {"round", round},
+                     {"rint", nearest},
+                     {"erf", erf},
+                     {"erfc", erfc},
+                     {"atan2", .two = atan2},
+                     {"pow", .two = pow},
+                     {"mod", .two = modulo},
+                     {"hypot", .two = hypot},
+                     {"besselj", .two = bessel_j},
+                     {"bessely", .two = bessel_y},
+                     {"min", .many = least},
+                     {"max", .many = greatest}};
+    mupClearFun(handle);
+    mupClearConst(handle);
+    for (size_t k = 0; k < MW_LENGTH(functions); k++) {
+        if (!strstr(text, functions[k].name))
+            continue;
+        if (functions[k].one)
+            mupDefineFun1(handle, functions[k].name, functions[k].one, 1);
+        else if (functions[k].two)
+            mupDefineFun2(handle, functions[k].name, functions[k].two, 1);
+        else
+            mupDefineMultFun(handle, functions[k].name, functions[k].many, 1);
+    }
+}
+
+/* muparser cuts constant operands of && and || to whole numbers, so each is compared with zero. */
+static void spell_out_logic(const char *text, char *out)
+{
+    bool open[DEEPEST] = {false}; /* at each depth: the last operand is still to be ended */
+    for (unsigned depth = 0;; text++) {
+        const bool joins = (*text == '&' || *text == '|') && text[1] == *text;
+        if (joins || (open[depth % DEEPEST] && strchr("?:,)", *text)))
+            out = stpcpy(out, "!=0");
+        if (joins || strchr("?:,)", *text))
+            open[depth % DEEPEST] = joins;
+        if (joins)
+            *out++ = *text++;
+        depth += (unsigned)((*text == '(') - (*text == ')'));
+        if (!(*out++ = *text))
+            return;
+    }
+}
+
+static void open_parser(parser *p, const char *text)
+{
     static const char *const names[] = {"x", "y", "z", "t"};
+    char spelt[3 * MW_LONGEST_EVALUATED];
 #pragma omp critical(mw_parser_creation)
     p->handle = mupCreate(muBASETYPE_FLOAT);
     for (size_t k = 0; k < MW_LENGTH(names); k++)
-        mupDefineVar(p->handle, names[k], &p->variables[k]);
-    for (size_t k = 0; k < MW_LENGTH(added); k++) {
-        if (added[k].one)
-            mupDefineFun1(p->handle, added[k].name, added[k].one, 1);
-        else
-            mupDefineFun2(p->handle, added[k].name, added[k].two, 1);
-    }
-    mupSetExpr(p->handle, text);
+        if (strchr(text, *names[k]))
+            mupDefineVar(p->handle, names[k], &p->variables[k]);
+    define_functions(p->handle, text);
+    spell_out_logic(strlen(text) < MW_LONGEST_EVALUATED ? text : "", spelt);
+    mupSetExpr(p->handle, spelt);
 }
 
 /* mupGetErrorMsg() overflows its buffer on a long formula, so the code is put into words here. */
@@ -107,32 +199,53 @@ static double evaluate_with(parser *p, const char *text, const double point[MW_A
     return mupEval(p->handle);
 }
 
+static parser *other_parsers(evaluator *self)
+{
+    if (self->others)
+        return self->others;
+#pragma omp critical(mw_parser_creation)
+    if (!self->others) {
+        parser *others = aligned_alloc(sizeof(parser), MW_MAX_THREADS * sizeof(parser));
+        self->others = others ? memset(others, 0, MW_MAX_THREADS * sizeof(parser)) : NULL;
+    }
+    return self->others;
+}
+
 static double evaluate(void *data, const double point[MW_AXES], double time)
 {
     evaluator *self = data;
     const int thread = omp_get_thread_num();
-    double value;
-    if (thread < MW_MAX_THREADS)
-        return evaluate_with(&self->parsers[thread], self->text, point, time);
+    if (thread == 0)
+        return evaluate_with(&self->first, self->text, point, time);
+    parser *others = other_parsers(self);
+    double value = NAN;
+    if (others && thread < MW_MAX_THREADS)
+        return evaluate_with(&others[thread], self->text, point, time);
 #pragma omp critical(mw_shared_parser)
-    value = evaluate_with(&self->parsers[MW_MAX_THREADS], self->text, point, time);
+    if (others)
+        value = evaluate_with(others, self->text, point, time);
     return value;
 }
 
 static void destroy(void *data)
 {
     evaluator *self = data;
-    for (size_t k = 0; k < MW_LENGTH(self->parsers); k++)
-        if (self->parsers[k].handle)
-            mupRelease(self->parsers[k].handle);
+    parser *others = self->others;
+    if (self->first.handle)
+        mupRelease(self->first.handle);
+    for (int k = 0; k < MW_MAX_THREADS && others; k++)
+        if (others[k].handle)
+            mupRelease(others[k].handle);
+    free(others);
 }
 
+/* A bit for each of x, y, z and t. */
 static int dependence(const char *from, const char *to)
 {
     int uses = 0;
     for (const char *at = from; at < to; at++)
         if ((at == from || !isalnum((unsigned char)at[-1])) && !isalnum((unsigned char)at[1]))
-            uses |= strchr("xyz", *at) ? IN_SPACE : *at == 't' ? IN_TIME : 0;
+            uses |= strchr("xyz", *at) ? 1 << (*at - 'x') : *at == 't' ? IN_TIME : 0;
     return uses;
 }
 
@@ -146,6 +259,7 @@ static void attach(mw_scope *scope, mw_field *field, const char *text)
     field->data = self;
     field->in_space = uses & IN_SPACE;
     field->in_time = uses & IN_TIME;
+    field->flat_axes = (unsigned)(~uses & IN_SPACE);
 }
 
 /* The first of `marks` outside brackets, or the end of the text. */
@@ -167,15 +281,16 @@ static bool sort_factors(const char **at, mw_text *space, mw_text *time)
         const int uses = dependence(*at, end);
         mw_text_print(uses & IN_TIME ? time : space, "%c(%.*s)", joint, (int)(end - *at), *at);
         *at = end;
-        if (uses == (IN_SPACE | IN_TIME) || *end == ' ' || !*end)
-            return uses != (IN_SPACE | IN_TIME);
+        const bool both = uses & IN_SPACE && uses & IN_TIME;
+        if (both || *end == ' ' || !*end)
+            return !both;
     }
 }
 
 void mw_evaluator_attach(mw_scope *scope, mw_field *field, const char *text)
 {
     attach(scope, field, text);
-    if (!field->in_time || *next_outer(text, "<>=!&|?"))
+    if (!field->in_time || !field->in_space || *next_outer(text, "<>=!&|?"))
         return;
     mw_field *space = MW_NEW(scope, mw_field, MOST_TERMS),
              *time = MW_NEW(scope, mw_field, MOST_TERMS);

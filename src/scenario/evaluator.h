@@ -4,6 +4,8 @@
 
 #include "base/field.h"
 
+enum { MW_LONGEST_EVALUATED = 12000 }; /* characters; a longer text is a fault */
+
 extern const char *const mw_function_names[];
 
 /* Why a formula cannot be evaluated, or NULL. */

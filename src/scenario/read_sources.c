@@ -1,4 +1,5 @@
 /* Sources and probes. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "scenario/reading.h"
@@ -61,6 +62,27 @@ void mw_read_sources(const mw_reading *r, const mw_setting *sources)
     }
 }
 
+static int by_name(const void *left, const void *right)
+{
+    const mw_probe *a = *(const mw_probe *const *)left, *b = *(const mw_probe *const *)right;
+    const int order = strcmp(a->name, b->name);
+    return order ? order : (a > b) - (a < b);
+}
+
+static void check_names(const mw_reading *r)
+{
+    const size_t count = r->problem->probe_count;
+    const mw_probe **sorted = MW_NEW(r->scope, const mw_probe *, count);
+    for (size_t k = 0; k < count; k++)
+        sorted[k] = &r->problem->probes[k];
+    qsort(sorted, count, sizeof *sorted, by_name);
+    for (size_t k = 1; k < count; k++)
+        if (strcmp(sorted[k - 1]->name, sorted[k]->name) == 0)
+            mw_refuse(r->scope, sorted[k]->where, "two probes are named '%.100s'; rename one",
+                      sorted[k]->name);
+    mw_release(sorted);
+}
+
 void mw_read_probes(const mw_reading *r, const mw_setting *probes)
 {
     mw_problem *problem = r->problem;
@@ -72,10 +94,7 @@ void mw_read_probes(const mw_reading *r, const mw_setting *probes)
         mw_probe probe = {.name = name ? name->string : mw_format(r->scope, "probe%zu", k),
                           .where = given->where};
         mw_read_numbers(mw_member(given, "at"), probe.at);
-        for (size_t other = 0; other < k; other++)
-            if (strcmp(problem->probes[other].name, probe.name) == 0)
-                mw_refuse(r->scope, given->where, "two probes are named '%.100s'; rename one",
-                          probe.name);
         *MW_APPEND(r->scope, problem->probes, problem->probe_count) = probe;
     }
+    check_names(r);
 }

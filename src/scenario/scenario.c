@@ -193,6 +193,8 @@ static const char *first_missing(mw_scope *scope, const char *text, const char *
 /* A parameter matters only through the keys that use it. */
 const char *mw_fingerprint_difference(mw_scope *scope, const char *old, const char *now)
 {
+    if (strcmp(old, now) == 0)
+        return NULL;
     const char *key = first_missing(scope, now, old, false),
                *gone = first_missing(scope, old, now, false);
     const char *parameter = first_missing(scope, now, old, true);

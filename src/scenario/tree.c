@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <libconfig.h>
+#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -44,6 +45,7 @@ static mw_setting *convert(mw_scope *scope, const mw_tidied *tidied, const confi
     for (int k = 0; to->kind >= MW_LIST && k < config_setting_length(from); k++) {
         mw_setting *item = convert(scope, tidied, config_setting_get_elem(from, (unsigned)k));
         item->parent = to;
+        item->place = to->count;
         *MW_APPEND(scope, to->items, to->count) = item;
     }
     return to;
@@ -61,7 +63,10 @@ mw_setting *mw_tree_parse(mw_scope *scope, const char *text, const char *name)
     config_t *config = MW_NEW(scratch, config_t, 1);
     config_init(config);
     mw_defer(scratch, destroy_config, config);
-    if (!config_read_string(config, tidied.text)) {
+    const locale_t locale = uselocale((locale_t)0);
+    const bool understood = config_read_string(config, tidied.text);
+    uselocale(locale); /* libconfig leaves the thread in the process's locale */
+    if (!understood) {
         const char *cause = config_error_text(config);
         mw_refuse(scope, origin(&tidied, (size_t)config_error_line(config)), "%s; %s", cause,
                   strstr(cause, "duplicate")
@@ -117,6 +122,7 @@ mw_setting *mw_setting_put(mw_scope *scope, mw_setting *parent, const char *name
         (void)MW_APPEND(scope, parent->items, parent->count);
     setting->name = name;
     setting->parent = parent;
+    setting->place = k;
     /* NOLINTNEXTLINE(clang-analyzer-core.*): there is an item k by now */
     return parent->items[k] = setting;
 }
@@ -134,6 +140,7 @@ static void become(mw_setting *setting, const mw_setting *value)
     *setting = *value;
     setting->name = old.name;
     setting->parent = old.parent;
+    setting->place = old.place;
     for (size_t k = 0; k < setting->count; k++)
         setting->items[k]->parent = setting;
 }
@@ -153,10 +160,7 @@ const char *mw_setting_path(mw_scope *scope, const mw_setting *setting)
         return setting->name ? setting->name : "the scenario";
     if (setting->name)
         return mw_format(scope, "%s.%s", mw_setting_path(scope, parent), setting->name);
-    size_t k = 0;
-    while (parent->items[k] != setting)
-        k++;
-    return mw_format(scope, "%s[%zu]", mw_setting_path(scope, parent), k);
+    return mw_format(scope, "%s[%zu]", mw_setting_path(scope, parent), setting->place);
 }
 
 typedef struct {

@@ -14,6 +14,7 @@ typedef struct mw_setting {
     struct mw_setting **items;
     size_t count;
     const struct mw_setting *parent;
+    size_t place; /* in its parent, if that is a list */
     mw_where where;
     const char *meaning;    /* what it comes to, if its text alone does not tell */
     bool overridden, added; /* by --set; added: the file did not have it */

@@ -43,6 +43,10 @@ _Noreturn static void refuse_unknown(const checker *c, const mw_setting *setting
         *MW_APPEND(c->scope, names, count) = key->name;
     *MW_APPEND(c->scope, names, count) = NULL;
     const char *home = "";
+    if (setting->added && mw_member(mw_member(setting->parent, "parameters"), setting->name))
+        mw_refuse(c->scope, setting->where,
+                  "unknown key '%.100s'; did you mean 'parameters.%.100s'?", setting->name,
+                  setting->name);
     for (const mw_key *top = mw_scenario_key.members; top->name && !*home; top++)
         if (top->members && top->shape == MW_ONE && key_named(top->members, setting->name))
             home = mw_format(c->scope, " Or put it in '%s'", top->name);

@@ -4,8 +4,8 @@
 
 #include "base/machine.h"
 #include "base/text.h"
+#include "sweep/helmholtz.h"
 #include "sweep/kernel.h"
-#include "unsplit/helmholtz.h"
 
 static const double FIELD = sizeof(double);
 /* The factors beside a ball's wall, for each node on a face of its box. */

@@ -5,7 +5,7 @@
 #define MW_SOLVER_GHOST_SYSTEM_H
 
 #include "grid/ghost.h"
-#include "unsplit/sparse_lu.h"
+#include "sparse/lu.h"
 
 typedef struct {
     const mw_ghosts *ghosts;

@@ -190,17 +190,21 @@ static void add_volume(mw_sources *sources, const mw_source *source)
     const mw_grid *grid = sources->lines->grid;
     const mw_field *value = &source->profile;
     sources->dense = true;
-    if (value->in_time && !value->terms) {
+    if (value->in_time && value->in_space && !value->terms) {
         add_channel(sources, source, NULL);
         sources->samples =
             sources->samples ? sources->samples : mw_grid_field(sources->scope, grid);
         sample_density(sources, value, 0, sources->samples);
         return;
     }
-    for (int k = 0; k < (value->in_time ? value->terms : 1); k++) {
-        channel *added = add_channel(sources, source, value->in_time ? &value->time[k] : &ONE);
+    for (int k = 0; k < (value->terms ? value->terms : 1); k++) {
+        const mw_field *pattern = value->terms ? &value->space[k] : value->in_time ? &ONE : value;
+        channel *added = add_channel(sources, source,
+                                     value->terms     ? &value->time[k]
+                                     : value->in_time ? value
+                                                      : &ONE);
         added->dense = mw_grid_field(sources->scope, grid);
-        sample_density(sources, value->in_time ? &value->space[k] : value, 0, added->dense);
+        sample_density(sources, pattern, 0, added->dense);
     }
 }
 

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "solver/gather.h"
+#include "sweep/helmholtz.h"
 #include "sweep/published.h"
 #include "sweep/reference.h"
-#include "unsplit/helmholtz.h"
 
 typedef struct {
     int axis;

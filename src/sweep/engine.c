@@ -120,14 +120,5 @@ mw_range mw_engine_share(const mw_engine *engine, int thread, int threads)
 
 void mw_engine_spread(const mw_engine *engine, void (*work)(void *, int, int), void *data)
 {
-    if (engine->threads == 1) { /* even a team of one costs OpenMP a system call */
-        work(data, 0, 1);
-        return;
-    }
-#pragma omp parallel num_threads(engine->threads)
-    {
-        const unsigned long setting = mw_flush_subnormals();
-        work(data, omp_get_thread_num(), omp_get_num_threads());
-        mw_restore_subnormals(setting);
-    }
+    mw_spread(engine->threads, work, data);
 }

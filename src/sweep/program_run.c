@@ -111,6 +111,13 @@ static void run_pass(void *data, int thread, int threads)
     }
 }
 
+static void run_call(void *data, int thread, int threads)
+{
+    const pass *self = data;
+    (void)threads;
+    perform((position){.program = self->program, .thread = thread}, self->first);
+}
+
 void mw_program_run(mw_program *program)
 {
     if (!program->scheduled)
@@ -123,17 +130,17 @@ void mw_program_run(mw_program *program)
             slot->array = mw_engine_pooled(program->engine, slot->pool, slot->place);
     }
     mw_team_agree(program->engine->grid->team, program->scope);
-    const unsigned long setting = mw_flush_subnormals();
     const mw_operation *end = program->operations + program->operation_count;
     for (const mw_operation *first = program->operations, *last; first < end; first = last) {
         bool needed = is_due(program, first);
         for (last = first + 1; last < end && last->stage == first->stage && last->stage % 2; last++)
             needed = needed || is_due(program, last);
-        if (first->stage % 2 == 0)
+        if (first->verb == MW_CALL)
+            mw_spread(1, run_call, &(pass){program, first, last});
+        else if (first->stage % 2 == 0)
             perform((position){.program = program}, first);
         else if (needed)
             mw_engine_spread(program->engine, run_pass, &(pass){program, first, last});
     }
-    mw_restore_subnormals(setting);
     program->has_run = true;
 }

@@ -1,6 +1,6 @@
 /* The solve with no splitting: w − ∇²w/α² = r on the whole domain, factored once by CHOLMOD. */
-#ifndef MW_UNSPLIT_HELMHOLTZ_H
-#define MW_UNSPLIT_HELMHOLTZ_H
+#ifndef MW_SWEEP_HELMHOLTZ_H
+#define MW_SWEEP_HELMHOLTZ_H
 
 #include "sweep/line.h"
 
@@ -8,9 +8,5 @@ mw_field_solver mw_helmholtz_new(mw_scope *scope, const mw_lines *lines);
 
 /* About the peak memory that the factor takes, for a box of `nodes` on each axis. */
 double mw_helmholtz_bytes(const double nodes[MW_AXES], double filled);
-
-/* Keeps a threaded BLAS to one thread, so that the factor's rounding does not depend on their
- * number. This acts on the whole process. */
-void mw_helmholtz_fix_rounding(void);
 
 #endif

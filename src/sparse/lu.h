@@ -1,6 +1,6 @@
 /* A small general sparse system, factored once by KLU. */
-#ifndef MW_UNSPLIT_SPARSE_LU_H
-#define MW_UNSPLIT_SPARSE_LU_H
+#ifndef MW_SPARSE_LU_H
+#define MW_SPARSE_LU_H
 
 #include "base/scope.h"
 

@@ -1,4 +1,4 @@
-#include "unsplit/sparse_lu.h"
+#include "sparse/lu.h"
 
 #include <klu.h>
 
