@@ -5,9 +5,9 @@ libcore_la_SOURCES = \
 	src/base/field.c src/base/field.h src/base/lock.c src/base/lock.h src/base/machine.c \
 	src/base/machine.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
 	src/base/text.c src/base/text.h \
-	src/geometry/level_set.c src/geometry/level_set.h src/geometry/polygon.c \
-	src/geometry/polygon.h src/geometry/region.c src/geometry/region.h src/geometry/shape.c \
-	src/geometry/shape.h \
+	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c src/geometry/level_set.h \
+	src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c src/geometry/region.h \
+	src/geometry/shape.c src/geometry/shape.h \
 	src/problem/problem.c src/problem/problem.h src/problem/spectrum.c src/problem/spectrum.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/embed.c \
 	src/grid/embed.h src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h \
@@ -28,15 +28,18 @@ libcore_la_SOURCES = \
 	src/solver/scheme.c src/solver/scheme.h src/solver/simulation.c src/solver/simulation.h \
 	src/solver/sources.c src/solver/sources.h src/solver/sweeper.c src/solver/sweeper.h \
 	src/solver/walls.c src/solver/walls.h \
-	src/store/checkpoint.c src/store/checkpoint.h src/store/dataset.c src/store/dataset.h \
-	src/store/files.c src/store/files.h src/store/hdf.c src/store/hdf.h src/store/result.c \
-	src/store/result.h src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
-	src/scenario/decode.c src/scenario/decode.h src/scenario/evaluator.c src/scenario/evaluator.h \
-	src/scenario/formula.c src/scenario/formula.h src/scenario/keys.c src/scenario/keys.h \
-	src/scenario/read_domain.c src/scenario/read_sources.c src/scenario/read_values.c \
-	src/scenario/reading.h src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c \
-	src/scenario/scenario.h src/scenario/table.c src/scenario/table.h src/scenario/tidy.c \
-	src/scenario/tidy.h src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
+	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c src/store/conventions.h \
+	src/store/dataset.c src/store/dataset.h src/store/files.c src/store/files.h src/store/hdf.c \
+	src/store/hdf.h src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h \
+	src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
+	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
+	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
+	src/scenario/keys.h src/scenario/read_domain.c src/scenario/read_sources.c \
+	src/scenario/read_values.c src/scenario/reading.h src/scenario/samples.c \
+	src/scenario/samples.h src/scenario/scenario.c src/scenario/scenario.h src/scenario/table.c \
+	src/scenario/table.h src/scenario/tidy.c src/scenario/tidy.h src/scenario/tree.c \
+	src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(MPI_LIBS)
 

@@ -58,6 +58,12 @@ const mw_polygon *mw_polygon_new(mw_scope *scope, const double *vertices, size_t
     return polygon;
 }
 
+mw_bounds mw_polygon_bounds(const mw_polygon *polygon)
+{
+    const bounds *all = &polygon->tree[1];
+    return (mw_bounds){{all->low[0], all->low[1]}, {all->high[0], all->high[1]}};
+}
+
 static void collect(const mw_polygon *polygon, int node, const mw_line *line, mw_crossings *list)
 {
     int axis = line->axis, other = 1 - axis;

@@ -6,6 +6,7 @@
 
 /* Copies `count` (x, y) pairs, less repeats. Returns NULL if they enclose no area. */
 const mw_polygon *mw_polygon_new(mw_scope *scope, const double *vertices, size_t count);
+mw_bounds mw_polygon_bounds(const mw_polygon *polygon);
 void mw_polygon_cross(const mw_polygon *polygon, const mw_line *line, mw_crossings *list);
 
 /* The signed distance of `point` from the line through one edge. */

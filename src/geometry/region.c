@@ -4,6 +4,23 @@
 #include <math.h>
 #include <string.h>
 
+void mw_region_index(mw_scope *scope, mw_region *region)
+{
+    mw_bounds *boxes = MW_NEW(scope, mw_bounds, (size_t)region->shape_count);
+    for (int k = 0; k < region->shape_count; k++) {
+        boxes[k] = mw_shape_bounds(&region->shapes[k]);
+        for (int a = 0; a < MW_AXES; a++) { /* an intersection also acts where its shape is not */
+            const double margin = region->shapes[k].op == MW_INTERSECT || a >= region->dimension
+                                      ? INFINITY
+                                      : 1e-12 * (fabs(boxes[k].low[a]) + fabs(boxes[k].high[a]));
+            boxes[k].low[a] -= margin;
+            boxes[k].high[a] += margin;
+        }
+    }
+    region->index = mw_bounds_tree_new(scope, boxes, region->shape_count);
+    mw_release(boxes);
+}
+
 mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region)
 {
     mw_tracer *tracer = MW_NEW(scope, mw_tracer, 1);
@@ -12,6 +29,7 @@ mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region)
         tracer->rounding = fmax(tracer->rounding, fmax(-region->low[a], region->high[a]));
     tracer->rounding *= 16 * DBL_EPSILON;
     tracer->result.scope = tracer->part.scope = tracer->merged.scope = scope;
+    tracer->near = MW_NEW(scope, int, (size_t)region->shape_count);
     tracer->own = MW_NEW(scope, mw_crossings, (size_t)region->shape_count);
     for (int k = 0; k < region->shape_count; k++)
         tracer->own[k].scope = scope;
@@ -25,6 +43,32 @@ static void swap(mw_crossings *a, mw_crossings *b)
     *b = kept;
 }
 
+/* The usual case, which needs no pass over the whole line: one chord, clear of every wall so far.
+ */
+static bool insert_chord(const mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
+                         const mw_crossing chord[2])
+{
+    size_t place = 0;
+    for (size_t high = domain->count; place < high;) {
+        const size_t middle = (place + high) / 2;
+        if (domain->items[middle].at < chord[0].at - tracer->rounding)
+            place = middle + 1;
+        else
+            high = middle;
+    }
+    if (!isfinite(chord[0].at + chord[1].at) ||
+        (place < domain->count && domain->items[place].at <= chord[1].at + tracer->rounding))
+        return false;
+    if (place % 2 != (op == MW_CUT))
+        return true;
+    for (int k = 0; k < 2; k++)
+        mw_crossings_add(domain, chord[k]);
+    memmove(domain->items + place + 2, domain->items + place,
+            (domain->count - 2 - place) * sizeof *chord);
+    memcpy(domain->items + place, chord, 2 * sizeof *chord);
+    return true;
+}
+
 /* Replaces `domain` by its combination with `shape`. Two walls that meet within rounding cancel if
  * one is the shape's and the other is not; two walls of one origin are a thin wall, and stay. */
 static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
@@ -32,6 +76,8 @@ static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
 {
     mw_crossings *out = &tracer->merged;
     bool last_from_shape = false;
+    if (shape->count == 2 && op != MW_INTERSECT && insert_chord(tracer, domain, op, shape->items))
+        return;
     out->count = 0;
     for (size_t i = 0, j = 0; i < domain->count || j < shape->count;) {
         bool from_shape =
@@ -64,7 +110,8 @@ static void trace_side(mw_tracer *tracer, const mw_line *line, const mw_line *si
         mw_crossings_add(domain, (mw_crossing){-INFINITY, MW_NO_SHAPE, 0});
         mw_crossings_add(domain, (mw_crossing){INFINITY, MW_NO_SHAPE, 0});
     }
-    for (int k = 0; k < region->shape_count; k++) {
+    for (int n = 0; n < tracer->near_count; n++) {
+        const int k = tracer->near[n];
         const mw_shape *shape = &region->shapes[k];
         mw_crossings *own = &tracer->own[k];
         if (shape->kind != MW_LEVEL_SET || !searched) {
@@ -85,7 +132,20 @@ const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line)
     const mw_region *region = tracer->region;
     for (int a = 0; a < region->dimension; a++)
         line.point[a] = fmin(fmax(line.point[a], region->low[a]), region->high[a]);
-    int sides = region->shape_count ? 1 << (region->dimension - 1) : 1;
+    mw_bounds reach;
+    for (int a = 0; a < MW_AXES; a++) {
+        const bool along = a == line.axis;
+        reach.low[a] = (!along       ? line.point[a]
+                        : line.local ? line.samples[0]
+                                     : -INFINITY) -
+                       16 * tracer->rounding;
+        reach.high[a] = (!along       ? line.point[a]
+                         : line.local ? line.samples[line.sample_count - 1]
+                                      : INFINITY) +
+                        16 * tracer->rounding;
+    }
+    tracer->near_count = mw_bounds_find(region->index, &reach, tracer->near);
+    int sides = tracer->near_count ? 1 << (region->dimension - 1) : 1;
     for (int k = 0; k < sides; k++) {
         mw_line side = line;
         for (int a = 0, bit = 0; a < region->dimension; a++) {
@@ -110,8 +170,9 @@ bool mw_trace_is_clear(mw_tracer *tracer, const double point[MW_AXES], int axis,
     double box_low = tracer->region->low[axis], box_high = tracer->region->high[axis];
     double low = fmin(fmax(fmin(point[axis], to), box_low), box_high);
     double high = fmin(fmax(fmax(point[axis], to), box_low), box_high);
-    double samples[] = {fmax(low - slack, box_low), (low + high) / 2, fmin(high + slack, box_high)};
-    mw_line line = {.axis = axis, .samples = samples, .sample_count = 3};
+    double samples[] = {fmax(low - fabs(slack), box_low), (low + high) / 2,
+                        fmin(high + fabs(slack), box_high)};
+    mw_line line = {.axis = axis, .samples = samples, .sample_count = 3, .local = true};
     memcpy(line.point, point, sizeof line.point);
     const mw_crossings *spans = mw_trace(tracer, line);
     for (size_t k = 0; k < spans->count; k += 2)

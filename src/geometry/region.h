@@ -12,6 +12,7 @@ typedef struct {
     double low[MW_AXES], high[MW_AXES];
     mw_shape *shapes;
     int shape_count;
+    const mw_bounds_tree *index; /* of where each shape acts */
 } mw_region;
 
 /* Work space for tracing lines through a region, for one thread. */
@@ -19,7 +20,11 @@ typedef struct {
     const mw_region *region;
     double rounding; /* positions closer than this are the same position */
     mw_crossings result, part, merged, *own;
+    int *near, near_count; /* the shapes that the line may cross */
 } mw_tracer;
+
+/* Call it once the shapes are all there. */
+void mw_region_index(mw_scope *scope, mw_region *region);
 
 mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region);
 
@@ -29,7 +34,7 @@ mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region);
 const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line);
 
 /* Whether the way along `axis` from `point` to coordinate `to` stays within `slack` of the domain,
- * without passing through a wall. */
+ * without passing through a wall. A negative slack asks that it stay that far inside. */
 bool mw_trace_is_clear(mw_tracer *tracer, const double point[MW_AXES], int axis, double to,
                        double slack);
 

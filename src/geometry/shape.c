@@ -137,6 +137,22 @@ void mw_shape_cross(const mw_shape *shape, const mw_line *line, double reach, mw
         cross_convex(shape, line, list);
 }
 
+mw_bounds mw_shape_bounds(const mw_shape *shape)
+{
+    if (shape->kind == MW_POLYGON)
+        return mw_polygon_bounds(shape->polygon);
+    const double *other =
+        shape->kind == MW_BALL || shape->kind == MW_ELLIPSE ? shape->from : shape->to;
+    const double margin =
+        shape->kind == MW_LEVEL_SET ? INFINITY : fmax(shape->radius[0], shape->radius[1]);
+    mw_bounds box;
+    for (int a = 0; a < MW_AXES; a++) {
+        box.low[a] = fmin(shape->from[a], other[a]) - margin;
+        box.high[a] = fmax(shape->from[a], other[a]) + margin;
+    }
+    return box;
+}
+
 /* A smooth function that is zero on one piece of the wall. */
 static double level(const mw_shape *shape, int piece, const double *point)
 {

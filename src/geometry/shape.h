@@ -2,7 +2,7 @@
 #ifndef MW_GEOMETRY_SHAPE_H
 #define MW_GEOMETRY_SHAPE_H
 
-#include "base/field.h"
+#include "geometry/bounds.h"
 
 typedef enum {
     MW_BALL, /* a circle or a sphere */
@@ -25,16 +25,19 @@ typedef struct {
     double from[MW_AXES], to[MW_AXES]; /* two corners or ends; `from` alone is a centre */
     double radius[2], angle;
     const mw_polygon *polygon;
-    mw_field level; /* negative inside */
+    mw_field level;   /* negative inside */
+    const char *name; /* for messages, as "geometry[2] (circle)" */
     mw_where where;
 } mw_shape;
 
-/* The line through `point` along `axis`. A level set is searched between the samples only. */
+/* The line through `point` along `axis`. A level set is searched between the samples only. If
+ * the line is `local`, other shapes too are left out unless they reach between those. */
 typedef struct {
     int axis;
     double point[MW_AXES];
     const double *samples;
     int sample_count;
+    bool local;
 } mw_line;
 
 /* `piece` is the flat part of the wall that is crossed: a polygon's edge, a box's face. */
@@ -52,6 +55,8 @@ typedef struct {
 
 void mw_crossings_add(mw_crossings *list, mw_crossing crossing);
 
+/* A box that holds the shape; for a level set, all of space. */
+mw_bounds mw_shape_bounds(const mw_shape *shape);
 /* Appends the shape's crossings. A screen is made `reach` longer at each end. */
 void mw_shape_cross(const mw_shape *shape, const mw_line *line, double reach, mw_crossings *list);
 

@@ -313,9 +313,10 @@ static void take_stock(embedding *work)
                   "box, or use more cells");
     for (int k = 0; k < problem->region.shape_count; k++)
         if (work->met[k] == 0)
-            mw_warn(grid->scope, problem->region.shapes[k].where,
-                    "the grid misses this shape: no grid line meets its wall; it is smaller than "
-                    "a cell, outside the box, or hidden by other shapes");
+            mw_warn_counted(grid->scope, problem->region.shapes[k].where,
+                            "the grid misses %s: no grid line meets its wall; it is smaller than "
+                            "a cell, outside the box, or hidden by other shapes",
+                            problem->region.shapes[k].name);
     for (int a = 0; a < grid->dimension; a++)
         if (total[SEAM + a] > 0)
             mw_warn(

@@ -34,8 +34,9 @@ static void read_bands(const mw_reading *r, const mw_setting *bands)
             mw_refuse(r->scope, given->where, "a spacing of %g is lost in rounding in this box",
                       band.spacing);
         if (band.spacing > (high - low) / (double)problem->cells[band.axis] * (1 + 1e-9))
-            mw_warn(r->scope, given->where,
-                    "this band's spacing is no finer than the grid's, so it changes nothing");
+            mw_warn_counted(
+                r->scope, given->where,
+                "this band's spacing is no finer than the grid's, so it changes nothing");
         *MW_APPEND(r->scope, problem->bands, problem->band_count) = band;
     }
 }
@@ -171,9 +172,11 @@ static mw_shape read_shape(const mw_reading *r, mw_setting *given)
 {
     const mw_region *region = &r->problem->region;
     const mw_setting *word = mw_member(given, "shape");
-    mw_shape shape = {.kind = SHAPES[(int)word->number].kind,
-                      .dimension = region->dimension,
-                      .where = given->where};
+    mw_shape shape = {
+        .kind = SHAPES[(int)word->number].kind,
+        .dimension = region->dimension,
+        .name = mw_format(r->scope, "%s (%s)", mw_setting_path(r->scope, given), word->string),
+        .where = given->where};
     const bool screen = shape.kind == MW_SCREEN;
     if (!mw_member(given, "op"))
         mw_setting_put(r->scope, given, "op",
@@ -226,4 +229,5 @@ void mw_read_geometry(const mw_reading *r, const mw_setting *shapes)
                       "\"dirichlet\" or \"neumann\"",
                       mw_condition_names[wall->kind]);
     }
+    mw_region_index(r->scope, &problem->region);
 }

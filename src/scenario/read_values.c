@@ -1,5 +1,4 @@
 #include <inttypes.h>
-#include <string.h>
 
 #include "scenario/decode.h"
 #include "scenario/reading.h"
@@ -43,6 +42,6 @@ mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
     const mw_dataset dataset =
         mw_dataset_read(r->scope, file->string, name->string, &r->problem->region, setting->where);
     note_contents(r, file, dataset.hash);
-    mw_dataset_attach(r->scope, &field, dataset, strcmp(setting->name, "speed") != 0);
+    mw_dataset_attach(r->scope, &field, dataset);
     return field;
 }

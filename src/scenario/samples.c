@@ -2,11 +2,6 @@
 
 #include <math.h>
 
-typedef struct {
-    mw_dataset data;
-    bool gaps;
-} sampled;
-
 /* Up to four samples about a position, which lies after sample `cell` of them. */
 typedef struct {
     size_t first;
@@ -24,13 +19,13 @@ static window window_at(const double *at, size_t count, double position)
     return (window){first, 4, (int)(low - first)};
 }
 
-static double blend(const double *at, const double *value, window w, double position, bool gaps)
+static double blend(const double *at, const double *value, window w, double position)
 {
     if (w.count == 1)
         return value[0];
     const double left = value[w.cell], right = value[w.cell + 1];
     const double part = (position - at[w.cell]) / (at[w.cell + 1] - at[w.cell]);
-    if (gaps && isnan(left + right))
+    if (isnan(left + right))
         return isnan(left) ? right : left;
     if (part < 1e-9 || part > 1 - 1e-9)
         return part < 0.5 ? left : right;
@@ -40,11 +35,12 @@ static double blend(const double *at, const double *value, window w, double posi
             for (int k = 3; k >= order; k--)
                 divided[k] = (divided[k] - divided[k - 1]) / (at[k] - at[k - order]);
         for (int k = 0; k < 4; k++) {
-            least = fmin(least, value[k]);
-            most = fmax(most, value[k]);
+            least = value[k] < least ? value[k] : least;
+            most = value[k] > most ? value[k] : most;
         }
         /* On even samples: the third difference is under half their range. */
-        if (fabs(divided[3]) * pow(at[3] - at[0], 3) * 6 / 27 < (most - least) / 2)
+        const double span = at[3] - at[0];
+        if (fabs(divided[3]) * span * span * span * 6 / 27 < (most - least) / 2)
             return divided[0] +
                    (position - at[0]) *
                        (divided[1] +
@@ -53,31 +49,41 @@ static double blend(const double *at, const double *value, window w, double posi
     return left + part * (right - left);
 }
 
-static double interpolate(const sampled *self, const window *windows, const double *point, int axis,
-                          size_t offset)
+static double interpolate(const mw_dataset *data, const window *windows, const double *point,
+                          int axis, ptrdiff_t offset)
 {
+    if (axis < 0)
+        return mw_dataset_value(data, offset);
     const window w = windows[axis];
     double values[4] = {0};
-    offset = offset * self->data.count[axis] + w.first;
+    const double *at = data->at[axis] + w.first;
+    offset += (ptrdiff_t)w.first * data->stride[axis];
+    for (int k = 0; k < w.count && w.count > 1; k++) { /* on a sample, the others are not needed */
+        const double value =
+            fabs(point[axis] - at[k]) < 1e-9 * (at[w.cell + 1] - at[w.cell])
+                ? interpolate(data, windows, point, axis - 1, offset + k * data->stride[axis])
+                : NAN;
+        if (!isnan(value))
+            return value;
+    }
     for (int k = 0; k < w.count; k++)
-        values[k] = axis ? interpolate(self, windows, point, axis - 1, offset + (size_t)k)
-                         : mw_dataset_value(&self->data, offset + (size_t)k);
-    return blend(self->data.at[axis] + w.first, values, w, point[axis], self->gaps);
+        values[k] = interpolate(data, windows, point, axis - 1, offset + k * data->stride[axis]);
+    return blend(at, values, w, point[axis]);
 }
 
 static double dataset_at(void *data, const double point[MW_AXES], double time)
 {
-    const sampled *self = data;
+    const mw_dataset *samples = data;
     window windows[MW_AXES] = {0};
     (void)time;
-    for (int a = 0; a < self->data.dimension; a++)
-        windows[a] = window_at(self->data.at[a], self->data.count[a], point[a]);
-    return interpolate(self, windows, point, self->data.dimension - 1, 0);
+    for (int a = 0; a < samples->dimension; a++)
+        windows[a] = window_at(samples->at[a], samples->count[a], point[a]);
+    return interpolate(samples, windows, point, samples->dimension - 1, samples->origin);
 }
 
 static double signal_at(void *data, const double point[MW_AXES], double time)
 {
-    const mw_dataset *samples = &((const sampled *)data)->data;
+    const mw_dataset *samples = data;
     const double first = samples->at[0][0], last = samples->at[0][samples->count[0] - 1];
     (void)point;
     if (time < first - 1e-12 * (last - first) || time > last + 1e-12 * (last - first))
@@ -85,19 +91,27 @@ static double signal_at(void *data, const double point[MW_AXES], double time)
     return dataset_at(data, (double[MW_AXES]){time}, 0);
 }
 
-void mw_dataset_attach(mw_scope *scope, mw_field *field, mw_dataset dataset, bool gaps)
+void mw_dataset_attach(mw_scope *scope, mw_field *field, mw_dataset dataset)
 {
-    sampled *self = MW_NEW(scope, sampled, 1);
-    *self = (sampled){dataset, gaps};
+    mw_dataset *own = MW_NEW(scope, mw_dataset, 1);
+    *own = dataset;
     field->at = dataset_at;
-    field->data = self;
+    field->data = own;
     field->in_space = true;
+    for (int a = 0; a < dataset.dimension; a++) {
+        field->grain[a] = INFINITY;
+        for (size_t k = 1; k < dataset.count[a]; k++)
+            field->grain[a] = fmin(field->grain[a], dataset.at[a][k] - dataset.at[a][k - 1]);
+    }
 }
 
 void mw_signal_attach(mw_scope *scope, mw_field *field, mw_numbers rows, const char *file)
 {
-    mw_dataset samples = {
-        1, {rows.rows}, {MW_NEW(scope, double, rows.rows)}, MW_NEW(scope, double, rows.rows)};
+    mw_dataset samples = {1,
+                          {rows.rows},
+                          {MW_NEW(scope, double, rows.rows)},
+                          MW_NEW(scope, double, rows.rows),
+                          .stride = {1}};
     if (rows.rows < 2)
         mw_refuse(scope, (mw_where){file, rows.lines[0]},
                   "a signal needs at least two rows of time and value");
@@ -109,7 +123,7 @@ void mw_signal_attach(mw_scope *scope, mw_field *field, mw_numbers rows, const c
                       "time %g does not come after %g; times must rise", samples.at[0][k],
                       samples.at[0][k - 1]);
     }
-    mw_dataset_attach(scope, field, samples, false);
+    mw_dataset_attach(scope, field, samples);
     field->at = signal_at;
     field->in_space = false;
     field->in_time = true;

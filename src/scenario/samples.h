@@ -9,7 +9,7 @@
 /* Rows of time and value. The signal is zero before the first and after the last. */
 void mw_signal_attach(mw_scope *scope, mw_field *field, mw_numbers rows, const char *file);
 
-/* With `gaps`, a NaN sample (outside an earlier run's domain) gives way to its neighbours. */
-void mw_dataset_attach(mw_scope *scope, mw_field *field, mw_dataset dataset, bool gaps);
+/* A missing sample gives way to its neighbours. */
+void mw_dataset_attach(mw_scope *scope, mw_field *field, mw_dataset dataset);
 
 #endif

@@ -4,8 +4,6 @@
 
 #include "base/scope.h"
 
-enum { MW_MAX_COLUMNS = 4 };
-
 typedef struct {
     double *values; /* row after row */
     int *lines;     /* of each row in the file */
@@ -14,7 +12,7 @@ typedef struct {
 } mw_numbers;
 
 /* Reads decoded text with the columns in NULL-ended `names`, of which the last `optional` may be
- * absent. A header that gives those names picks the columns. */
+ * absent. A header picks the columns by name, and one that leaves a doubt is refused. */
 mw_numbers mw_table_parse(mw_scope *scope, const char *text, const char *file,
                           const char *const *names, int optional);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -75,23 +76,89 @@ static mw_hdf *start(mw_scope *scope, const char *path, hid_t *access)
     return hdf;
 }
 
+static herr_t note_writer(unsigned depth, const H5E_error2_t *error, void *busy)
+{
+    (void)depth;
+    *(bool *)busy |= error->desc && strstr(error->desc, "already open for write");
+    return 0;
+}
+
+/* HDF5 opens a file that this process has open already only with the same settings. Ours come
+ * first, and then those that a host program may have used. */
+static hid_t open_somehow(const char *path, hid_t list, bool *busy)
+{
+    static const H5F_close_degree_t degrees[] = {H5F_CLOSE_DEFAULT, H5F_CLOSE_STRONG,
+                                                 H5F_CLOSE_SEMI};
+    hid_t file = -1;
+    for (unsigned k = 0; k < 4 * MW_LENGTH(degrees) && file < 0; k++) {
+#if H5_VERSION_GE(1, 10, 7)
+        H5Pset_file_locking(list, k & 1, !(k & 2));
+#endif
+        H5Pset_fclose_degree(list, degrees[k / 4]);
+        file = H5Fopen(path, H5F_ACC_RDONLY, list);
+        if (file < 0)
+            H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, note_writer, busy);
+    }
+    return file;
+}
+
+/* By its signature, which may follow a block of the user's own. H5Fis_hdf5() would take a lock. */
+static void check_signature(mw_scope *scope, const char *path, mw_where where)
+{
+    FILE *file = fopen(path, "rb");
+    char mark[8] = "";
+    bool found = false, classic = false;
+    for (long at = 0;
+         file && !found && fseek(file, at, SEEK_SET) == 0 && fread(mark, sizeof mark, 1, file) == 1;
+         at = at ? 2 * at : 512) {
+        found = memcmp(mark, "\211HDF\r\n\032\n", sizeof mark) == 0;
+        classic = classic || (at == 0 && memcmp(mark, "CDF", 3) == 0);
+    }
+    if (file)
+        fclose(file);
+    if (!found)
+        mw_refuse(scope, where, "'%s' is not an HDF5 file%s", path,
+                  classic ? ", but classic netCDF; convert it with 'nccopy -k nc4'" : "");
+}
+
 mw_hdf *mw_hdf_open(mw_scope *scope, const char *path, mw_where where)
 {
     hid_t list;
     struct stat status;
+    bool busy = false;
     mw_hdf *hdf = start(scope, path, &list);
     hdf->where = where;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
         mw_refuse(scope, where, "cannot read '%s': %s", path, strerror(errno));
-    if (!S_ISREG(status.st_mode) || H5Fis_hdf5(path) <= 0)
+    if (!S_ISREG(status.st_mode))
         mw_refuse(scope, where, "'%s' is not an HDF5 file", path);
-    hdf->file = H5Fopen(path, H5F_ACC_RDONLY, list);
+    check_signature(scope, path, where);
+    hdf->file = open_somehow(path, list, &busy);
     if (hdf->file < 0)
-        mw_refuse(scope, where,
-                  "'%s' is truncated or damaged, and HDF5 cannot open it; was it copied whole?",
-                  path);
+        mw_refuse(scope, where, "'%s' %s", path,
+                  busy ? "is open for writing in another program; close it there, or if that "
+                         "program has ended, run 'h5clear -s' on it"
+                       : "is truncated or damaged, and HDF5 cannot open it; was it copied whole, "
+                         "and has the program that writes it closed it?");
     mw_hdf_keep(hdf, scope, hdf->file);
     return hdf;
+}
+
+void mw_hdf_check_filters(mw_hdf *hdf, hid_t dataset, const char *name)
+{
+    const hid_t creation = mw_hdf_keep(hdf, hdf->scope, H5Dget_create_plist(dataset));
+    for (int k = 0; k < H5Pget_nfilters(creation); k++) {
+        char label[64] = "";
+        const H5Z_filter_t filter = H5Pget_filter2(creation, (unsigned)k, NULL, &(size_t){0}, NULL,
+                                                   sizeof label, label, NULL);
+        if (H5Zfilter_avail(filter) <= 0)
+            mw_refuse(
+                hdf->scope, hdf->where,
+                "dataset '%.100s' in '%s' is compressed with the filter '%s' (number %d), which "
+                "this HDF5 lacks; save it with gzip, or set HDF5_PLUGIN_PATH to that filter's "
+                "folder",
+                name, hdf->path, label, filter);
+    }
 }
 
 /* A kill while HDF5 splits a node of a chunk index would lose chunks that were complete. So each

@@ -51,6 +51,8 @@ void mw_hdf_write(mw_hdf *hdf, hid_t dataset, const mw_slab *slab, const double 
 
 /* Opens a dataset and gives its extent. If it is absent: -1, or a refusal if it is `required`. */
 hid_t mw_hdf_dataset(mw_hdf *hdf, const char *name, bool required, mw_slab *whole);
+/* Refuses a dataset that is compressed in a way that this HDF5 cannot undo. */
+void mw_hdf_check_filters(mw_hdf *hdf, hid_t dataset, const char *name);
 void mw_hdf_read(mw_hdf *hdf, hid_t dataset, const mw_slab *slab, double *values);
 /* The first `count` values of a one-dimensional dataset. */
 double *mw_hdf_read_list(mw_hdf *hdf, const char *name, size_t count);
