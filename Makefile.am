@@ -27,7 +27,7 @@ install-data-local:
 uninstall-local:
 	rm -f "$(DESTDIR)$(completiondir)/moltwave"
 
-dist_man_MANS = man/moltwave.1 man/moltwave.3 man/moltwave.cfg.5
+dist_man_MANS = man/moltwave.1 man/moltwave-refine.1 man/moltwave-sweep.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
 nobase_dist_doc_DATA = README.md LICENSE docs/architecture.md docs/cavity.png docs/clusters.md \

@@ -3,16 +3,19 @@
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
 	src/base/field.c src/base/field.h src/base/lock.c src/base/lock.h src/base/machine.c \
-	src/base/machine.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
-	src/base/text.c src/base/text.h \
+	src/base/machine.h src/base/quadrature.c src/base/quadrature.h src/base/scope.c \
+	src/base/scope.h src/base/team.c src/base/team.h src/base/text.c src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c src/geometry/level_set.h \
 	src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c src/geometry/region.h \
 	src/geometry/shape.c src/geometry/shape.h \
-	src/problem/problem.c src/problem/problem.h src/problem/spectrum.c src/problem/spectrum.h \
-	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/embed.c \
-	src/grid/embed.h src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h \
-	src/grid/grid.c src/grid/grid.h src/grid/medium.c src/grid/medium.h src/grid/sample.c \
-	src/grid/sample.h src/grid/stencil.c src/grid/stencil.h \
+	src/problem/problem.c src/problem/problem.h \
+	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/density.c \
+	src/grid/density.h src/grid/detail.c src/grid/detail.h src/grid/embed.c src/grid/embed.h \
+	src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h src/grid/grid.c \
+	src/grid/grid.h src/grid/layer.c src/grid/layer.h src/grid/medium.c src/grid/medium.h \
+	src/grid/patch.c src/grid/patch.h src/grid/sample.c src/grid/sample.h src/grid/sites.c \
+	src/grid/sites.h src/grid/stencil.c src/grid/stencil.h src/grid/survey.c src/grid/survey.h \
+	src/grid/taps.c src/grid/taps.h \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
@@ -29,9 +32,10 @@ libcore_la_SOURCES = \
 	src/solver/sources.c src/solver/sources.h src/solver/sweeper.c src/solver/sweeper.h \
 	src/solver/walls.c src/solver/walls.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c src/store/conventions.h \
-	src/store/dataset.c src/store/dataset.h src/store/files.c src/store/files.h src/store/hdf.c \
-	src/store/hdf.h src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h \
-	src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/store/dataset.c src/store/dataset.h src/store/files.c src/store/files.h \
+	src/store/first_format.c src/store/first_format.h src/store/hdf.c src/store/hdf.h \
+	src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h src/store/writer.c \
+	src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
@@ -71,8 +75,9 @@ pkgconfig_DATA = moltwave.pc
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
 	src/analysis/canvas.c src/analysis/canvas.h src/analysis/difference.c \
-	src/analysis/difference.h src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c \
-	src/analysis/outline.h src/analysis/render.c src/analysis/render.h \
+	src/analysis/difference.h src/analysis/inversion.c src/analysis/inversion.h \
+	src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c src/analysis/outline.h \
+	src/analysis/render.c src/analysis/render.h \
 	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/example.c \
 	src/cli/example.h src/cli/info.c src/cli/main.c src/cli/modes.c src/cli/probes.c \
 	src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c src/cli/report.h \

@@ -6,6 +6,7 @@ import pty
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -109,3 +110,34 @@ def test_listed_commands_run_anywhere():
                       env=dict(os.environ, MOLTWAVE=PROGRAM))
     subprocess.run(["sh", "-e"], input=listed.stdout, text=True, check=True)
     assert study("sweep", *arguments)[1].count("skipping") == 2 and not os.path.exists("oops")
+
+
+def test_listing_commands_refuses_an_unknown_key():
+    done = moltwave(write(DIRICHLET_DISK), "time.clf=1,2", "--commands", program=ROOT / "scripts/sweep.sh", status=2,
+                    env=dict(os.environ, MOLTWAVE=PROGRAM))
+    assert done.stdout == "" and "unknown key 'time.clf'" in done.stderr
+
+
+def libraries_without(*hidden):
+    """An environment in which pkg-config lacks some."""
+    os.mkdir("pc")
+    folders = subprocess.check_output(["pkg-config", "--variable", "pc_path", "pkg-config"], text=True)
+    for folder in folders.strip().split(":"):
+        for path in Path(folder).glob("*.pc"):
+            if not any(word in path.name for word in hidden) and not os.path.lexists(f"pc/{path.name}"):
+                os.symlink(path, f"pc/{path.name}")
+    return dict(os.environ, PKG_CONFIG_LIBDIR=os.path.abspath("pc"), TARGET="config.h")
+
+
+@pytest.mark.long
+def test_a_build_notices_packages_that_came_later():
+    subprocess.run([ROOT / "scripts/build.sh", "b"], env=libraries_without("cmocka"), check=True)
+    assert "-lcmocka" not in Path("b/Makefile").read_text()
+    subprocess.run([ROOT / "scripts/build.sh", "b"], env=dict(os.environ, TARGET="config.h"), check=True)
+    assert "-lcmocka" in Path("b/Makefile").read_text()
+
+
+@pytest.mark.long
+def test_mpicc_needs_no_pc_file():
+    subprocess.run([ROOT / "scripts/build.sh", "b", "--with-mpi", "CC=mpicc"], env=libraries_without("mpi"), check=True)
+    assert "#define HAVE_MPI 1" in Path("b/config.h").read_text()

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from harness import BUILD, CONFIGS, ROOT, moltwave, report, run, write
+from harness import BUILD, CONFIGS, ROOT, Result, moltwave, report, run, write
 
 
 def blocks(page, language):
@@ -56,4 +56,11 @@ def test_released_files_open_and_resume():
     resumed, fresh = run(scenario, "time.end=1", out="v1.h5", flags=["--resume"]), run(scenario, "time.end=1")
     assert resumed.run_id != fresh.run_id and not os.path.exists("v1.prev.h5")
     for name in ("u", "probes/u", "transform/real"):
-        np.testing.assert_allclose(resumed[name], fresh[name], atol=1e-13)
+        np.testing.assert_allclose(resumed[name], fresh[name], rtol=0, atol=1e-13)
+
+
+def test_a_released_run_keeps_its_layers():
+    shutil.copytree(ROOT / "tests/released", ".", dirs_exist_ok=True)
+    for end in (30, 60):  # the second time, from a checkpoint of today's format
+        resumed = run(ROOT / "tests/released/v1-layers.cfg", f"time.end={end}", out="v1-layers.h5", flags=["--resume"])
+    np.testing.assert_allclose(resumed["probes/u"], Result("v1-layers-end.h5")["probes/u"], rtol=1e-12, atol=1e-13)

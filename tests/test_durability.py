@@ -86,7 +86,7 @@ def test_signals_checkpoint_and_exit(number):
         process.send_signal(number)
         assert process.wait() == 128 + number and "--resume" in process.stderr.read()
     stopped = Result("case.h5")
-    assert stopped.status == "interrupted" and Result("case.ckpt").checkpoint_version == 1
+    assert stopped.status == "interrupted" and Result("case.ckpt").checkpoint_version == 2
     rest = STEP, f"time.end={np.ceil(stopped['probes/time'][-1]) + 3}", "output.every=10"
     resumed, unbroken = run(busy(2), *rest, flags=["--resume"]), run(busy(2), *rest, out="whole.h5")
     assert_identical(resumed, unbroken)

@@ -82,8 +82,64 @@ def test_a_run_starts_from_an_earlier_result():
 
 @pytest.mark.parametrize("data, name, cause", [
     (np.ones((3, 3)), "d", "has no dataset 'd'"), (np.ones(3), "c", "has 1 axes"),
-    (-np.ones((3, 3)), "c", "must be positive"), (np.full((3, 3), np.nan), "c", "must be positive and finite")])
+    (-np.ones((3, 3)), "c", "must be positive"), (np.full((3, 3), np.nan), "c", "missing value at (0, 0)")])
 def test_bad_datasets(data, name, cause):
     with h5py.File("in.h5", "w") as file:
         file["c"] = data
     assert cause in refusal(BOX, f'medium.speed={{ file = "in.h5"; dataset = "{name}"; }}')
+
+
+POINTS = "-0.5,0.2\n0.25,0.3\n"
+SQUARE = "grid = { x = [-1, 1]; y = [-1, 1]; cells = 30; }; time = { end = 1; };"
+
+
+def points_from(table):
+    write(table, "in.csv")
+    return run(SQUARE, *USES["points"])
+
+
+@pytest.mark.parametrize("table", [
+    "id,x,y\n1,-0.5,0.2\n2,0.25,0.3\n", ",x,y\n0,-0.5,0.2\n1,0.25,0.3\n", "\tx\ty\n0\t-0.5\t0.2\n1\t0.25\t0.3\n",
+    "Unnamed: 0,x,y\n0,-0.5,0.2\n1,0.25,0.3\n", ",0,1\n0,-0.5,0.2\n1,0.25,0.3\n", "x,y,z\n-0.5,0.2,0\n0.25,0.3,0\n",
+    '"x" "y"\n"1" -0.5 0.2\n"2" 0.25 0.3\n', "# y,x\n0.2,-0.5\n0.3,0.25\n", "# y x\n0.2,-0.5\n0.3,0.25\n",
+    "# made by a script\n# columns: y, x\n0.2 -0.5\n0.3 0.25\n", "y (m) x (m)\n0.2 -0.5\n0.3 0.25\n",
+    "Y [mm];X [mm]\n0,2;-0,5\n0,3;0,25\n", "y_m,x_m\n0.2,-0.5\n0.3,0.25\n", "x,y\nm,m\n" + POINTS,
+    "pos y,pos x,point id\n0.2,-0.5,7\n0.3,0.25,9\n", "x,y,name\n-0.5,0.2,left one\n0.25,0.3,right one\n",
+    "# the x and y of two points\n" + POINTS])
+def test_columns_go_by_their_names(table):
+    found = points_from(table)
+    np.testing.assert_array_equal(found.u, points_from(POINTS).u)
+    assert "in.csv" not in found.warnings
+
+
+def test_a_weight_goes_by_a_usual_name():
+    np.testing.assert_array_equal(points_from("i,x (m),y (m),q (C)\n0,-0.5,0.2,0.7\n1,0.25,0.3,0.4\n").u,
+                                  points_from("-0.5,0.2,0.7\n0.25,0.3,0.4\n").u)
+
+
+@pytest.mark.parametrize("header, order", [("time (s),pressure (Pa)", [1, 2]), (",Voltage,Time", [0, 2, 1]),
+                                           ("# value t", [2, 1])])
+def test_a_signal_by_its_names(header, order):
+    rows = np.c_[np.arange(9), np.linspace(0, 1, 9), np.arange(9) ** 2]
+    np.savetxt("named.csv", rows[:, order], delimiter=",", header=header, comments="")
+    np.savetxt("plain.csv", rows[:, 1:], delimiter=",")
+    np.testing.assert_array_equal(*(result_with(open(name).read(), "signal") for name in ("named.csv", "plain.csv")))
+
+
+@pytest.mark.parametrize("table, cause", [
+    ("x,y,temperature\n-0.5,0.2,300\n", "in.csv:1: the column 'temperature' may or may not be the weight"),
+    ("x,y,z\n-0.5,0.2,0\n0.25,0.3,1\n", "in.csv:3: column 3 is a coordinate that the grid lacks ('z')"),
+    ("-0.5,0.2,0\n0.25,0.3,0\n", "column 3 would be the weight, and is zero throughout"),
+    ("x,x,y\n0,0,0\n", "could each be 'x'"), ("x (mm),y (m)\n" + POINTS, "different units"),
+    ("x,east,north\n0,0,0\n", "no column is named 'y'"), ("x,y\nn/a,n/a\n" + POINTS, "in.csv:2: 'n/a' is not"),
+    ("x,y\nsee,below\n" + POINTS, "in.csv:2: 'see' is not"), ("NA,NA\n" + POINTS, "in.csv:1: 'NA' is not"),
+    ("about,0.3\n" + POINTS, "in.csv:1: this row has both words and numbers")])
+def test_a_doubtful_table_is_refused_by_its_column(table, cause):
+    write(table, "in.csv")
+    assert cause in refusal(SQUARE, *USES["points"])
+
+
+@pytest.mark.parametrize("table, cause", [("0,-0.5,0.2\n1,0.25,0.3\n", "column 1 counts the rows"),
+                                          ("0,1\n" + POINTS, "may only number the columns")])
+def test_an_unnamed_index_is_warned_of(table, cause):
+    assert cause in points_from(table).warnings

@@ -1,13 +1,16 @@
 """The installed program and libmoltwave."""
 import ctypes
 import os
+import re
 import subprocess
+from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
-from harness import BUILD, busy, moltwave, run, write
+from harness import BUILD, ROOT, busy, moltwave, run, write
 
 pytestmark = pytest.mark.long
 ADDRESS = ctypes.c_void_p
@@ -115,9 +118,30 @@ def test_the_installed_copy_stands_alone():
     def shell(command):
         return moltwave("-ec", command, program="sh", env=environment).stdout
     assert "complete" in shell("moltwave example bessel > b.cfg; moltwave-refine b.cfg --levels 2")
+    manual = Path(home, "share/doc/moltwave")
+    for page in manual.glob("**/*.md"):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page, target)
+    assert {path.name for path in Path(home, "share/man/man1").iterdir()} == {
+        f"{path.name}.1" for path in Path(home, "bin").iterdir()}
     exported = shell(f"nm -D --defined-only -j {home}/lib/libmoltwave.so").split()
     assert len(exported) == 9 and all(name.startswith("moltwave_") for name in exported)
     lines = shell(f"cc {home}/share/doc/moltwave/examples/particles.c $(pkg-config --cflags --libs moltwave) -lm;"
                   "./a.out").splitlines()
     first, last = (float(line.split()[-1]) for line in (lines[0], lines[-1]))
     assert first == pytest.approx(0.02) and 0.001 < abs(last - first) < 0.02
+
+
+@pytest.mark.parametrize("check", ["threads", "locale", "subnormals", "state", "file"])
+def test_the_library_is_a_good_guest(check):
+    hdf5 = subprocess.check_output(["pkg-config", "--cflags", "--libs", "hdf5-serial"], text=True).split()
+    subprocess.run(["cc", "-fopenmp", ROOT / "tests/host.c", f"-I{ROOT}/src/library", f"-L{BUILD}/.libs", "-lmoltwave",
+                    *hdf5, "-o", "host"], check=True)
+    environment = dict(os.environ, LD_LIBRARY_PATH=BUILD / ".libs", OMP_NUM_THREADS="2")
+    if check == "locale":
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8"], check=True)
+        environment.update(LOCPATH=os.getcwd(), LC_ALL="de_DE.UTF-8")
+    with h5py.File("in.h5", "w") as file:
+        file["c"] = 1 + np.eye(5)
+    done = subprocess.run(["./host", check], env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "")

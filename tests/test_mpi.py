@@ -57,3 +57,12 @@ def test_ranks_hold_only_their_share_of_a_dataset():
 def test_a_serial_build_under_mpirun_says_so():
     done = moltwave("run", write(busy(2)), status=2, launcher=on_ranks(2)["launcher"])
     assert "built without MPI" in done.stderr and not os.path.exists("case.h5")
+
+
+@pytest.mark.parametrize("other, cause", [(["--set", "initial.u=x"], "different scenarios"),
+                                          (["--set", "time.end=2"], "different scenarios"),
+                                          (["-o", "other.h5"], "different commands")])
+def test_ranks_that_were_given_different_runs_are_refused(other, cause):
+    ranks = on_ranks(1)
+    done = moltwave("run", write(busy(2)), ":", "-n", 1, ranks["program"], "run", "case.cfg", *other, status=2, **ranks)
+    assert done.stderr.count(cause) == 1 and not os.path.exists("case.h5")

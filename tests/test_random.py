@@ -59,6 +59,7 @@ def test_random_scenario(seed):
     chance = random.Random(seed)
     scenario, cfl = accepted_scenario(chance), chance.choice([0.5, 1, 2, 4])
     np.testing.assert_allclose(run(scenario, f"time.cfl={cfl}").u,
-                               run(scenario, f"time.cfl={cfl}", flags=["--kernel", "reference"]).u, atol=1e-10)
+                               run(scenario, f"time.cfl={cfl}", flags=["--kernel", "reference"]).u,
+                               rtol=0, atol=1e-10)
     size = sizes(long_run(scenario, cfl, steps=400))
     assert size.max() <= 4 * size[0] + 1e-9

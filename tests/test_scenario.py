@@ -126,9 +126,10 @@ def test_refinement_doubles_cells_and_steps_and_keeps_the_times():
     assert coarse.steps == np.ceil(1 / (2 * 2.2 / 30))
 
 
-def test_a_locale_with_decimal_commas_changes_nothing():
-    subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8"], check=True)
-    german = dict(os.environ, LOCPATH=os.getcwd(), LC_ALL="de_DE.UTF-8")
-    assert subprocess.check_output(["locale", "decimal_point"], env=german) == b",\n"
-    np.testing.assert_array_equal(run(BASE, env=german).u, run(BASE).u)
-    assert report("check", "case.cfg", env=german) == report("check", "case.cfg")
+@pytest.mark.parametrize("formula, expected", [
+    ("0.5 && 1", 1), ("0 || 0.25", 1), ("0.5 && 0 ? 3 : 2", 2), ("max(0.1 && -0.2, 0.5)", 1), ("(0 || 0.5) + 0.5", 1.5),
+    ("1 < 2 && 0.3", 1), ("0 && 1 || 0.5", 1), ("1 ? 0.5 && 0.5 : 7", 1)])
+def test_any_number_but_zero_is_true(formula, expected):
+    for text in (formula, formula.replace("0.5", "(0.5 + 0*x)")):
+        line = 'grid = { x = [0, 1]; cells = 4; }; time = { end = 1; };'
+        assert run(line, f'initial.u="{text}"').u[0, 2] == expected

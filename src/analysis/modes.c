@@ -1,65 +1,80 @@
 #include "analysis/modes.h"
 
+#include <fcntl.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include "analysis/inversion.h"
 #include "config.h"
 
 #ifdef HAVE_HARMINV
-#include <complex.h>
-#include <harminv.h>
+enum { LEAST_SAMPLES = 16, ENOUGH_SAMPLES = 200, MOST_SAMPLES = 1 << 20 };
 
-enum { LEAST_SAMPLES = 16, MOST_SAMPLES = 1 << 20, WHOLE_BASIS = 360, PART_BASIS = 120 };
-static const double WORST_ERROR = 1e-3, FAINTEST = 1e-4, LEAST_QUALITY = 2;
+typedef struct {
+    mw_mode mode; /* none if its frequency is 0 */
+    double part;
+} message;
 
 typedef struct {
     mw_scope *scope;
-    harminv_complex *signal;
-    int count;
-    double dt, scale;
-    mw_mode *modes;
-    size_t mode_count;
-} inversion;
+    mw_trace_band trace;
+    int outlet;
+} worker;
 
-/* Solves over the band from `low` to `high`, and keeps what lies between `least` and `most`. */
-static void invert(inversion *work, double low, double high, double least, double most)
+typedef struct {
+    mw_scope *scope;
+    const mw_mode_search *search;
+    size_t probe, probes;
+    mw_mode *modes;
+    size_t count;
+} findings;
+
+static void send(void *data, const mw_mode *mode, double part)
 {
-    const double basis = 0.55 * (high - low) * work->dt * work->count;
-    harminv_data data =
-        harminv_data_create(work->count, work->signal, low * work->dt, high * work->dt,
-                            (int)fmin(fmax(basis, 24), work->count / 2.0 - 1));
-    harminv_solve(data);
-    for (int k = 0; k < harminv_get_num_freqs(data); k++) {
-        harminv_complex amplitude;
-        harminv_get_amplitude(&amplitude, data, k);
-        /* A real wave is two complex ones, each of half its amplitude. */
-        const mw_mode mode = {harminv_get_freq(data, k) / work->dt,
-                              harminv_get_decay(data, k) / work->dt,
-                              2 * cabs(amplitude) * work->scale, harminv_get_freq_error(data, k)};
-        if (mode.frequency > least && mode.frequency <= most && mode.error < WORST_ERROR &&
-            MW_PI * mode.frequency > LEAST_QUALITY * fabs(mode.decay) &&
-            mode.amplitude > FAINTEST * work->scale && mode.amplitude < 100 * work->scale)
-            *MW_APPEND(work->scope, work->modes, work->mode_count) = mode;
-    }
-    harminv_data_destroy(data);
+    const message sent = {mode ? *mode : (mw_mode){0}, part};
+    if (write(((const worker *)data)->outlet, &sent, sizeof sent) != sizeof sent)
+        _exit(EXIT_FAILURE);
 }
 
-/* A band that holds each wave's mirror image too is the most accurate. The cost grows as the cube
- * of the basis, so a wide band goes on in overlapping parts. */
-static void search_band(inversion *work, double lowest, double highest)
+static void work(void *data)
 {
-    const double resolution = 1 / (0.55 * work->dt * work->count), nyquist = 0.5 / work->dt;
-    double done = fmin(highest, WHOLE_BASIS * resolution / 2.4);
-    /* Waves beyond the band would bias those in it, so a narrow one is widened to take them in. */
-    const double reach = fmin(nyquist, fmax(1.2 * done, PART_BASIS * resolution / 2));
-    if (lowest < done)
-        invert(work, -reach, reach, fmax(lowest, 0.05 * resolution), done);
-    for (done = fmax(done, lowest); done < highest;) {
-        const double next = fmin(highest, done + PART_BASIS * resolution / 2),
-                     margin = PART_BASIS * resolution / 4;
-        invert(work, done - margin, next + margin, done, next);
-        done = next;
+    const worker *self = data;
+    mw_invert(self->scope, self->trace, send, data);
+    send(data, NULL, INFINITY);
+}
+
+/* Harminv and LAPACK end the process on traces that they cannot fit, so they get one of their own.
+ * Returns whether it finished. */
+static bool invert_apart(findings *found, mw_trace_band trace, double scale)
+{
+    int ends[2];
+    fflush(NULL);
+    const pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child < 0)
+        mw_fail(found->scope, "cannot start a process for the harmonic inversion");
+    close(ends[child == 0 ? 0 : 1]);
+    if (child == 0) {
+        const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+        dup2(nowhere, STDOUT_FILENO);
+        dup2(nowhere, STDERR_FILENO);
+        _exit((int)mw_try(found->scope, work, &(worker){found->scope, trace, ends[1]}));
     }
+    message got = {0};
+    while (isfinite(got.part) && read(ends[0], &got, sizeof got) == sizeof got) {
+        got.mode.amplitude *= scale;
+        if (got.mode.frequency > 0)
+            *MW_APPEND(found->scope, found->modes, found->count) = got.mode;
+        else
+            found->search->progress(found->search->data,
+                                    ((double)found->probe + fmin(got.part, 1)) /
+                                        (double)found->probes);
+    }
+    close(ends[0]);
+    waitpid(child, NULL, 0);
+    return isinf(got.part);
 }
 
 static int by_frequency(const void *a, const void *b)
@@ -119,35 +134,45 @@ size_t mw_modes_find(mw_scope *scope, const mw_result *result, mw_mode_search *s
         result->samples - first < MOST_SAMPLES ? result->samples - first : MOST_SAMPLES;
     double *times = MW_NEW(scope, double, count),
            *values = MW_NEW(scope, double, count * result->probes);
-    inversion work = {scope, MW_NEW(scope, harminv_complex, count), (int)count, result->dt, 0, NULL,
-                      0};
+    double *trace = MW_NEW(scope, double, count);
+    findings found = {scope, search, 0, result->probes};
     mw_result_read_samples(result, first, count, times, values);
-    for (size_t probe = 0; probe < result->probes; probe++) {
-        work.scale = 0;
+    for (; found.probe < result->probes; found.probe++) {
+        const char *name = result->probe_names[found.probe];
+        double scale = 0;
         for (size_t k = 0; k < count; k++) {
-            const double size = fabs(values[k * result->probes + probe]);
-            work.scale = isfinite(size) ? fmax(work.scale, size) : INFINITY;
-        }
-        /* Harminv ends the process on a signal that is all zero, or not finite. */
-        if (!isnormal(work.scale)) {
-            mw_warn(scope, MW_NOWHERE,
-                    "probe '%.100s' is zero throughout, or not finite, and is left out",
-                    result->probe_names[probe]);
-            continue;
+            trace[k] = values[k * result->probes + found.probe];
+            scale = isfinite(trace[k]) ? fmax(scale, fabs(trace[k])) : INFINITY;
         }
         for (size_t k = 0; k < count; k++)
-            work.signal[k] = values[k * result->probes + probe] / work.scale;
-        search_band(&work, search->fmin, search->fmax);
+            trace[k] /= scale;
+        if (!isnormal(scale))
+            mw_warn_counted(scope, MW_NOWHERE,
+                            "probe '%.100s' is zero throughout, or not finite, and is left out",
+                            name);
+        else if (!invert_apart(
+                     &found, (mw_trace_band){trace, count, result->dt, search->fmin, search->fmax},
+                     scale))
+            mw_warn_counted(
+                scope, MW_NOWHERE,
+                "the trace of probe '%.100s' could not be fitted throughout the band; if the "
+                "wave has only just reached it, run for longer",
+                name);
     }
+    if (count < ENOUGH_SAMPLES)
+        mw_warn(scope, MW_NOWHERE,
+                "the traces are too short to tell many modes apart: %zu samples, which resolve "
+                "frequencies only %.2g apart; run for longer",
+                count, 1 / ((double)count * result->dt));
     double loudest = 0;
     size_t kept = 0;
-    for (size_t k = 0; k < work.mode_count; k++)
-        loudest = fmax(loudest, work.modes[k].amplitude);
-    for (size_t k = 0; k < work.mode_count; k++) /* a probe on a nodal line hears only rounding */
-        if (work.modes[k].amplitude > 1e-8 * loudest)
-            work.modes[kept++] = work.modes[k];
-    *modes = work.modes;
-    return merge(work.modes, kept, (double)count * result->dt);
+    for (size_t k = 0; k < found.count; k++)
+        loudest = fmax(loudest, found.modes[k].amplitude);
+    for (size_t k = 0; k < found.count; k++) /* a probe on a nodal line hears only rounding */
+        if (found.modes[k].amplitude > 1e-8 * loudest)
+            found.modes[kept++] = found.modes[k];
+    *modes = found.modes;
+    return merge(found.modes, kept, (double)count * result->dt);
 }
 
 #else
@@ -158,8 +183,8 @@ size_t mw_modes_find(mw_scope *scope, const mw_result *result, mw_mode_search *s
     (void)result;
     (void)search;
     (void)modes;
-    mw_fail(scope,
-            "this moltwave was built without Harminv; install libharminv-dev and build it again");
+    mw_fail(scope, "this moltwave was built without Harminv; install libharminv-dev and "
+                   "libfftw3-dev, and build it again");
 }
 
 #endif

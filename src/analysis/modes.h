@@ -13,6 +13,8 @@ typedef struct {
 /* NaN leaves a choice to the search. */
 typedef struct {
     double fmin, fmax, from;
+    void (*progress)(void *data, double part); /* told of the share that is done */
+    void *data;
 } mw_mode_search;
 
 /* Fills in the search's defaults. Modes come in rising order, merged over the probes. */

@@ -8,6 +8,11 @@ enum { MW_AXES = 3, MW_MAX_THREADS = 256 };
 
 #define MW_PI 3.14159265358979323846
 
+/* A box. On an axis where `low` is `high`, it is flat. */
+typedef struct {
+    double low[MW_AXES], high[MW_AXES];
+} mw_bounds;
+
 /* A zeroed field is the constant 0. `at` may be called from any OpenMP thread. */
 typedef struct mw_field {
     double (*at)(void *data, const double point[MW_AXES], double time); /* NULL: constant */

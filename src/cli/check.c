@@ -20,7 +20,7 @@ static void check(mw_invocation *call)
     /* The picture comes first: it helps most when the scenario is about to be refused. */
     if (preview && call->team->rank == 0)
         mw_preview(call->scope, problem, mw_option_text(call, "slice"), preview);
-    const mw_simulation *simulation = mw_setup_simulation(call, scenario, 0);
+    const mw_simulation *simulation = mw_setup_simulation(call, scenario, (mw_options){0});
     if (problem->has_exact)
         mw_measure_error(simulation, (double[2]){0});
     const double snapshots = mw_snapshot_count(simulation),

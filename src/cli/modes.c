@@ -1,17 +1,28 @@
 #include <math.h>
 
 #include "analysis/modes.h"
+#include "base/machine.h"
+#include "cli/progress.h"
 #include "cli/report.h"
+
+enum { PARTS = 1000000 };
+
+static void show(void *progress, double part)
+{
+    mw_progress_show(progress, 1 + (long)(part * (PARTS - 1)), mw_clock());
+}
 
 static void modes(mw_invocation *call)
 {
+    mw_progress progress = mw_progress_new(true, 0, PARTS);
     mw_mode_search search = {mw_option_number(call, "fmin", 0, INFINITY, NAN),
                              mw_option_number(call, "fmax", 0, INFINITY, NAN),
-                             mw_option_number(call, "from", 0, INFINITY, NAN)};
+                             mw_option_number(call, "from", 0, INFINITY, NAN), show, &progress};
     const mw_result *result = mw_result_open(call->scope, call->operands[0]);
     mw_mode *found = NULL;
     mw_result_require_probes(call->scope, result);
     const size_t count = mw_modes_find(call->scope, result, &search, &found);
+    mw_progress_clear(&progress);
     if (count == 0)
         mw_warn(call->scope, MW_NOWHERE,
                 "no resonance stands out between %g and %g; run for longer, or choose the band "

@@ -4,7 +4,7 @@
 
 #include "store/files.h"
 
-mw_resumption mw_resume_find(mw_scope *scope, const char *path)
+mw_resumption mw_resume_find(mw_scope *scope, const char *path, const mw_problem *problem)
 {
     const char *saved = mw_result_companion(scope, path, ".ckpt");
     mw_resumption from = {0};
@@ -18,7 +18,7 @@ mw_resumption mw_resume_find(mw_scope *scope, const char *path)
     const mw_result *result = from.result = mw_result_open(scope, path);
     if (!mw_file_exists(saved))
         return from;
-    from.checkpoint = mw_checkpoint_open(scope, saved);
+    from.checkpoint = mw_checkpoint_open(scope, saved, problem);
     if (strcmp(from.checkpoint.run_id, result->run_id) != 0 ||
         (size_t)from.checkpoint.snapshots > result->snapshots ||
         (result->probes && (size_t)from.checkpoint.step >= result->samples))

@@ -11,7 +11,7 @@ typedef struct {
     mw_checkpoint checkpoint; /* at step 0 if there is none */
 } mw_resumption;
 
-mw_resumption mw_resume_find(mw_scope *scope, const char *path);
+mw_resumption mw_resume_find(mw_scope *scope, const char *path, const mw_problem *problem);
 void mw_resume_check(mw_scope *scope, const mw_resumption *from, const mw_scenario *scenario,
                      const mw_simulation *simulation);
 

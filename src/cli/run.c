@@ -75,7 +75,7 @@ static void take_snapshot(run *r)
     for (int k = 0; k < 2; k++)
         r->worst_error[k] = fmax(r->worst_error[k], error[k]);
     mw_writer_snapshot(r->writer, r->energy, error);
-    mw_writer_commit(r->writer, r->step_seconds);
+    mw_writer_commit_if_due(r->writer, r->step_seconds);
     watch_energy(r);
 }
 
@@ -193,8 +193,10 @@ static void prepare(run *r)
         mw_result_lock(r->scope, r->header.path);
     mw_team_agree(r->call->team, r->scope);
     if (mw_option_text(r->call, "resume"))
-        from = mw_resume_find(earlier, r->header.path);
-    r->simulation = mw_setup_simulation(r->call, r->scenario, from.result ? from.result->dt : 0);
+        from = mw_resume_find(earlier, r->header.path, problem);
+    r->simulation = mw_setup_simulation(r->call, r->scenario,
+                                        (mw_options){.dt = from.result ? from.result->dt : 0,
+                                                     .layering = from.checkpoint.layering});
     if (from.result)
         mw_resume_check(r->scope, &from, r->scenario, r->simulation);
     fill_header(r, &from);
@@ -217,16 +219,10 @@ static void prepare(run *r)
                               (size_t)from.checkpoint.snapshots,
                               kept && kept->probes ? (size_t)from.checkpoint.step + 1 : 0);
     mw_scope_free(earlier);
-    r->quiet_from = mw_forcing_end(problem);
-    r->quiet_from += r->quiet_from > 0 ? 2 * r->simulation->plan.dt : 0;
-    const mw_field *forcing;
-    for (size_t k = 0; (forcing = mw_problem_forcing(problem, k));
-         k++) /* a steady force also does work */
-        if (!mw_field_is_zero(forcing) &&
-            (!forcing->in_time ||
-             (!forcing->in_space &&
-              fabs(mw_field_at(forcing, problem->region.low, problem->end)) > 1e-8)))
-            r->quiet_from = INFINITY;
+    const mw_survey *survey = &r->simulation->survey; /* a steady force also does work */
+    r->quiet_from = survey->steady
+                        ? INFINITY
+                        : survey->end + (survey->end > 0 ? 2 * r->simulation->plan.dt : 0);
 }
 
 static void summarise(run *r, double started)

@@ -47,9 +47,9 @@ mw_scenario *mw_setup_scenario(mw_invocation *call)
     return scenario;
 }
 
-mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, double dt)
+mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, mw_options options)
 {
-    const mw_options options = {.kernel = mw_option_text(call, "kernel"), .dt = dt};
+    options.kernel = mw_option_text(call, "kernel");
     mw_simulation *simulation =
         mw_simulation_new(call->scope, &scenario->problem, call->team, options);
     const mw_output *output = &scenario->problem.output;

@@ -16,8 +16,8 @@
 /* clang-format on */
 
 mw_scenario *mw_setup_scenario(mw_invocation *call);
-/* A nonzero `dt` is that of a run being resumed. */
-mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, double dt);
+/* `options` holds what a resumed run keeps. */
+mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, mw_options options);
 /* Tells runs apart that would give different results. */
 const char *mw_setup_hash(const mw_scenario *scenario);
 void mw_setup_report(mw_report *report, const mw_simulation *simulation);

@@ -4,10 +4,6 @@
 
 #include "base/field.h"
 
-typedef struct {
-    double low[MW_AXES], high[MW_AXES];
-} mw_bounds;
-
 typedef struct mw_bounds_tree mw_bounds_tree;
 
 /* Boxes may be infinite. */

@@ -4,10 +4,7 @@
 
 /* Away from a band, each cell is this much wider than the one before. */
 static const double GROWTH = 0.1;
-/* The last cell of an absorbing layer is e^stretch times wider than its first. The least stretch
- * serves waves of up to PLAIN_NODES a wavelength, and a layer needs cells in proportion to it. */
-static const double LEAST_STRETCH = 5, PLAIN_NODES = 20, CELLS_PER_STRETCH = 8;
-enum { QUIET_LAYER_CELLS = 28, LEAST_LAYER_CELLS = 8, MARKS_PER_CELL = 8 };
+enum { MARKS_PER_CELL = 8 };
 
 static double coarse_spacing(const mw_problem *problem, int axis)
 {
@@ -67,53 +64,13 @@ static double face_spacing(const mw_problem *problem, int axis, int side)
     return wanted_spacing(problem, axis, (side ? problem->region.high : problem->region.low)[axis]);
 }
 
-static double wanted_stretch(const mw_problem *problem, double spacing)
+static double layer_cells(const mw_problem *problem, mw_layering layering, int axis, int side)
 {
-    return LEAST_STRETCH + log(fmax(1, problem->wavelength / spacing / PLAIN_NODES));
+    return mw_layer_cells(problem, layering, &problem->faces[axis][side],
+                          face_spacing(problem, axis, side));
 }
 
-static double layer_cells(const mw_problem *problem, int axis, int side)
-{
-    const mw_condition *face = &problem->faces[axis][side];
-    if (face->kind != MW_ABSORBING)
-        return 0;
-    const double spacing = face_spacing(problem, axis, side);
-    return ldexp(round(face->thickness > 0 ? face->thickness / spacing
-                                           : CELLS_PER_STRETCH * wanted_stretch(problem, spacing)),
-                 problem->refinement);
-}
-
-/* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
-static int quiet_cells(const mw_problem *problem, int axis, int side)
-{
-    const double spacing = ldexp(face_spacing(problem, axis, side), -problem->refinement);
-    const double wanted = wanted_stretch(problem, spacing) - log(2);
-    return wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted) : QUIET_LAYER_CELLS;
-}
-
-static void check_layers(mw_scope *scope, const mw_problem *problem, int axis, const int cells[2])
-{
-    const mw_condition *faces = problem->faces[axis];
-    int thin = -1;
-    for (int side = 0; side < 2; side++) {
-        if (faces[side].kind != MW_ABSORBING)
-            continue;
-        if (cells[side] < LEAST_LAYER_CELLS)
-            mw_refuse(scope, faces[side].where,
-                      "an absorbing layer of %d cells would reflect; make it at least %d cells "
-                      "thick, or leave out 'thickness'",
-                      cells[side], LEAST_LAYER_CELLS);
-        if (cells[side] < quiet_cells(problem, axis, side))
-            thin = side;
-    }
-    if (thin >= 0)
-        mw_warn(scope, faces[thin].where,
-                "an absorbing layer on the %s axis has fewer than %d cells, and may reflect more "
-                "than 0.1%%; make it thicker, or leave out 'thickness'",
-                mw_axis_names[axis], quiet_cells(problem, axis, thin));
-}
-
-double mw_axis_estimate(const mw_problem *problem, int axis)
+double mw_axis_estimate(const mw_problem *problem, mw_layering layering, int axis)
 {
     if (axis >= problem->region.dimension)
         return 1;
@@ -121,22 +78,20 @@ double mw_axis_estimate(const mw_problem *problem, int axis)
     for (size_t k = 0; k < problem->band_count; k++)
         if (problem->bands[k].axis == axis)
             cells += (problem->bands[k].to - problem->bands[k].from) / problem->bands[k].spacing;
-    return ldexp(cells, problem->refinement) + 1 + layer_cells(problem, axis, 0) +
-           layer_cells(problem, axis, 1);
+    return ldexp(cells, problem->refinement) + 1 + layer_cells(problem, layering, axis, 0) +
+           layer_cells(problem, layering, axis, 1);
 }
 
-/* Continues the axis from node `face` outwards by ever wider cells. */
-static void stretch(const mw_problem *problem, mw_axis *axis, int face, int outwards, int cells)
+/* Continues the axis from node `face` outwards. */
+static void add_layer(mw_layering layering, mw_axis *axis, int face, int outwards, int cells)
 {
     const double first = axis->gap[face + (outwards < 0)];
-    const double amount =
-        fmin(wanted_stretch(problem, first), fmax(LEAST_STRETCH, cells / CELLS_PER_STRETCH));
     for (int k = 1; k <= cells; k++) {
-        int node = face + outwards * k;
-        double gap = first * exp(amount * pow((k - 0.5) / cells, 3));
-        axis->gap[node + (outwards < 0)] = gap;
+        const int node = face + outwards * k;
+        const double gap = axis->gap[node + (outwards < 0)] =
+            mw_layer_gap(layering, first, k, cells);
         axis->at[node] = axis->at[node - outwards] + outwards * gap;
-        axis->depth[node] = (double)k / cells;
+        axis->depth[node] = mw_layer_depth(layering, k, cells);
     }
 }
 
@@ -157,7 +112,7 @@ static void fill_box(mw_axis *axis, const double *graded, double low, double hig
     }
 }
 
-mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
+mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, mw_layering layering, int index)
 {
     const bool present = index < problem->region.dimension;
     mw_axis axis = {.graded = has_bands(problem, index)};
@@ -167,9 +122,11 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
         cells = axis.graded ? grade(scope, problem, index, &graded)
                             : (int)problem->cells[index] << problem->refinement;
         axis.periodic = problem->faces[index][0].kind == MW_PERIODIC;
-        for (int side = 0; side < 2; side++)
-            layer[side] = (int)layer_cells(problem, index, side);
-        check_layers(scope, problem, index, layer);
+        for (int side = 0; side < 2; side++) {
+            layer[side] = (int)layer_cells(problem, layering, index, side);
+            mw_layer_check(scope, problem, layering, &problem->faces[index][side],
+                           face_spacing(problem, index, side));
+        }
     }
     axis.box_first = layer[0];
     axis.box_count = cells + 1;
@@ -185,8 +142,8 @@ mw_axis mw_axis_new(mw_scope *scope, const mw_problem *problem, int index)
 
     fill_box(&axis, graded, problem->region.low[index], problem->region.high[index]);
     mw_release(graded);
-    stretch(problem, &axis, layer[0], -1, layer[0]);
-    stretch(problem, &axis, layer[0] + cells, 1, layer[1]);
+    add_layer(layering, &axis, layer[0], -1, layer[0]);
+    add_layer(layering, &axis, layer[0] + cells, 1, layer[1]);
     if (axis.periodic)
         axis.gap[0] = axis.gap[axis.count];
     for (int j = 0; j < axis.count; j++)
@@ -206,4 +163,12 @@ int mw_axis_locate(const mw_axis *axis, double position)
         *(axis->at[middle] <= position ? &low : &high) = middle;
     }
     return low;
+}
+
+double mw_axis_position(const mw_axis *axis, int j)
+{
+    if (j >= 0 && j < axis->count)
+        return axis->at[j];
+    const int wrapped = mw_axis_wrap(axis, j), turns = (j - wrapped) / axis->count;
+    return axis->at[wrapped] + turns * (axis->at[axis->count] - axis->at[0]);
 }

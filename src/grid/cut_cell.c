@@ -218,7 +218,8 @@ static void cut(cutting *work, mw_scope *scratch, const mw_cursor *at)
         for (int side = 0; side < 2; side++)
             if (at->index[a] == (side ? grid->axis[a].count - 1 : 0) &&
                 (grid->problem->faces[a][side].kind == MW_DIRICHLET ||
-                 grid->problem->faces[a][side].kind == MW_ABSORBING))
+                 (grid->problem->faces[a][side].kind == MW_ABSORBING &&
+                  grid->layering.kind == MW_CLOSED_LAYERS)))
                 return;
 
     double node[MW_AXES];

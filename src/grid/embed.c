@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-static const mw_condition LAYER_END = {.kind = MW_DIRICHLET};
-
 typedef struct {
     int index[MW_AXES];
     size_t first, count; /* its crossings */
@@ -55,17 +53,6 @@ static bool is_unknown(const walk *w, int j)
     return flags && *flags & MW_UNKNOWN;
 }
 
-/* A shape's wall that lies on a face counts only where the face would hold the field at zero. */
-static const mw_condition *face_condition(const mw_grid *grid, int axis, int side, int shape)
-{
-    const mw_condition *face = &grid->problem->faces[axis][side];
-    if (face->kind == MW_ABSORBING)
-        return &LAYER_END;
-    if (shape != MW_NO_SHAPE && face->kind == MW_DIRICHLET && mw_field_is_zero(&face->value))
-        return &grid->problem->walls[shape];
-    return face;
-}
-
 static const mw_crossing *outermost(const walk *w, int side)
 {
     const mw_crossing *crossing = w->count ? &w->spans[side ? w->count - 1 : 0] : NULL;
@@ -91,7 +78,7 @@ static void mark_faces(walk *w)
         const mw_crossing *crossing = outermost(w, side);
         if (!crossing || !flags_at(w, j))
             continue;
-        const mw_condition *condition = face_condition(grid, w->axis, side, crossing->shape);
+        const mw_condition *condition = mw_face_condition(grid, w->axis, side, crossing->shape);
         if (condition->kind != MW_DIRICHLET)
             continue;
         *flags_at(w, j) &= (uint8_t)~MW_UNKNOWN;
@@ -216,7 +203,7 @@ static void add_end(walk *w, int j, int side, size_t k)
     const int next = side ? j + 1 : j - 1, face = side ? along->count - 1 : 0;
     const mw_crossing wall = w->spans[k + (size_t)side];
     const double reach = along->gap[side ? next : j] + grid->snap;
-    const mw_condition *condition = face_condition(grid, w->axis, side, wall.shape);
+    const mw_condition *condition = mw_face_condition(grid, w->axis, side, wall.shape);
     if (fabs(wall.at - along->at[j]) <= reach) {
         end_at_wall(w, end, wall, along->at[j]);
     } else if (!along->periodic && isinf(wall.at) &&

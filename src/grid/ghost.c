@@ -57,18 +57,16 @@ static bool add_point(const mw_grid *grid, const mw_end *end, double point[MW_AX
     if (!(wrapped || mw_stencil_reaches(grid, node, point)) ||
         !mw_stencil_find(grid, point, 3, MW_ALL_AXES, &stencil))
         return false;
-    mw_weights weights;
-    mw_stencil_expand(grid, &stencil, false, &weights);
+    mw_taps taps = {grid->scope};
+    mw_stencil_expand(grid, &stencil, &taps);
     double gain = 0;
-    for (int k = 0; k < weights.count; k++)
-        gain += fabs(weights.weight[k]);
-    if (gain > MOST_GAIN)
-        return false;
-    for (int k = 0; k < weights.count; k++) {
-        ghost->node[ghost->count] = weights.node[k];
-        ghost->weight[ghost->count++] = share * weights.weight[k];
+    for (size_t k = 0; k < taps.count; k++) {
+        gain += fabs(taps.items[k].weight);
+        ghost->node[ghost->count] = taps.items[k].node;
+        ghost->weight[ghost->count++] = share * taps.items[k].weight;
     }
-    return true;
+    mw_release(taps.items);
+    return gain <= MOST_GAIN;
 }
 
 static bool build(const mw_grid *grid, int axis, const mw_end *end, mw_ghost *ghost)

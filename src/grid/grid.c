@@ -6,8 +6,8 @@
 
 #include "grid/embed.h"
 
-const mw_crossings *mw_grid_trace(mw_grid *grid, int axis, const double point[MW_AXES], int from,
-                                  int to)
+const mw_crossings *mw_grid_trace(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                  int from, int to)
 {
     const mw_axis *along = &grid->axis[axis];
     const int first = along->box_first, last = first + along->box_count - 1;
@@ -18,10 +18,11 @@ const mw_crossings *mw_grid_trace(mw_grid *grid, int axis, const double point[MW
         from = first;
         to = last;
     }
-    mw_line line = {.axis = axis, .samples = along->at + from, .sample_count = to - from + 1};
+    mw_line line = {
+        .axis = axis, .samples = along->at + from, .sample_count = to - from + 1, .local = true};
     memcpy(line.point, point, sizeof line.point);
     const mw_crossings *traced = mw_trace(grid->tracer, line);
-    grid->spans.count = 0;
+    grid->spans->count = 0;
     for (size_t k = 0; k < traced->count; k += 2) {
         mw_crossing enter = traced->items[k], leave = traced->items[k + 1];
         if (leave.at <= low + grid->snap || enter.at >= high - grid->snap)
@@ -32,10 +33,10 @@ const mw_crossings *mw_grid_trace(mw_grid *grid, int axis, const double point[MW
         if (leave.at >= high - grid->snap)
             leave = (mw_crossing){
                 INFINITY, leave.at > high + grid->snap ? MW_NO_SHAPE : leave.shape, leave.piece};
-        mw_crossings_add(&grid->spans, enter);
-        mw_crossings_add(&grid->spans, leave);
+        mw_crossings_add(grid->spans, enter);
+        mw_crossings_add(grid->spans, leave);
     }
-    return &grid->spans;
+    return grid->spans;
 }
 
 bool mw_grid_contains(const mw_grid *grid, const double point[MW_AXES])
@@ -153,19 +154,22 @@ static void lay_out(mw_grid *grid)
     grid->held = (size_t)slots * grid->stride[slab];
 }
 
-mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_team *team)
+mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering layering,
+                     mw_team *team)
 {
     mw_grid *grid = MW_NEW(scope, mw_grid, 1);
     *grid = (mw_grid){.scope = scope,
                       .problem = problem,
                       .team = team,
                       .tracer = mw_tracer_new(scope, &problem->region),
-                      .spans = {.scope = scope},
+                      .spans = MW_NEW(scope, mw_crossings, 1),
+                      .layering = layering,
                       .dimension = problem->region.dimension,
                       .slab_axis = problem->region.dimension == 3 ? 2 : 1};
+    grid->spans->scope = scope;
     double least_gap = INFINITY;
     for (int a = 0; a < MW_AXES; a++) {
-        grid->axis[a] = mw_axis_new(scope, problem, a);
+        grid->axis[a] = mw_axis_new(scope, problem, layering, a);
         if (a < grid->dimension)
             least_gap = fmin(least_gap, grid->axis[a].least_gap);
     }
@@ -229,6 +233,23 @@ size_t mw_grid_line_of(const mw_grid *grid, int axis, size_t node)
     return node % stride + node / (stride * (size_t)grid->size[axis]) * stride;
 }
 
+void mw_grid_index(const mw_grid *grid, size_t node, int index[MW_AXES])
+{
+    for (int a = 0; a < MW_AXES; a++)
+        index[a] = grid->low[a] + (int)(node / grid->stride[a] % (size_t)grid->size[a]);
+}
+
+bool mw_grid_follow(const mw_grid *grid, int index[MW_AXES], int axis, int way)
+{
+    int next[MW_AXES] = {index[0], index[1], index[2]};
+    next[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] + way);
+    if (next[axis] < 0 || grid->plane_slot[next[grid->slab_axis]] < 0 ||
+        !(grid->flags[mw_grid_node(grid, way > 0 ? next : index)] & MW_LINKED << axis))
+        return false;
+    index[axis] = next[axis];
+    return true;
+}
+
 bool mw_grid_line(const mw_grid *grid, int axis, size_t line, int index[MW_AXES])
 {
     bool real = true;
@@ -265,4 +286,14 @@ double mw_grid_end_area(const mw_grid *grid, int axis, size_t end)
 {
     return grid->end_area[0] ? grid->end_area[axis][end]
                              : cross_section(grid, axis, grid->ends[axis].items[end].index);
+}
+
+const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, int shape)
+{
+    const mw_condition *face = &grid->problem->faces[axis][side];
+    if (face->kind == MW_ABSORBING)
+        return mw_layer_end(grid->layering);
+    if (shape != MW_NO_SHAPE && face->kind == MW_DIRICHLET && mw_field_is_zero(&face->value))
+        return &grid->problem->walls[shape];
+    return face;
 }

@@ -62,8 +62,9 @@ typedef struct {
     const mw_problem *problem;
     mw_team *team;
     mw_tracer *tracer;
-    mw_crossings spans; /* the result of mw_grid_trace() */
-    double snap;        /* a node this near a wall is on it */
+    mw_crossings *spans; /* the result of mw_grid_trace() */
+    mw_layering layering;
+    double snap; /* a node this near a wall is on it */
 
     int dimension, slab_axis;
     mw_axis axis[MW_AXES];
@@ -93,12 +94,16 @@ typedef struct {
 } mw_grid;
 
 /* Collective. Borrows the problem and the team. */
-mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_team *team);
+mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering layering,
+                     mw_team *team);
 
 /* The stretches of a line inside the domain. One that reaches a face ends at infinity, and keeps
- * its shape only if that has a wall on the face. A level set is searched near nodes from..to. */
-const mw_crossings *mw_grid_trace(mw_grid *grid, int axis, const double point[MW_AXES], int from,
-                                  int to);
+ * its shape only if that has a wall on the face. It is right near the nodes from..to. */
+const mw_crossings *mw_grid_trace(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                  int from, int to);
+/* What holds at the end of an axis. A shape's wall that lies on a face counts only where the face
+ * would hold the field at zero. */
+const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, int shape);
 bool mw_grid_contains(const mw_grid *grid, const double point[MW_AXES]);
 /* Reads `dimension` coordinates, and wraps the periodic ones. False if they are outside the box. */
 bool mw_grid_place(const mw_grid *grid, const double *coordinates, double point[MW_AXES]);
@@ -113,6 +118,7 @@ size_t mw_grid_lines(const mw_grid *grid, int axis);
 size_t mw_grid_longest(const mw_grid *grid);
 /* The number of the line along `axis` through an own node. */
 size_t mw_grid_line_of(const mw_grid *grid, int axis, size_t node);
+void mw_grid_index(const mw_grid *grid, size_t node, int index[MW_AXES]); /* of an own node */
 /* Gives the index of a line's first own node; false if the line is only padding. */
 bool mw_grid_line(const mw_grid *grid, int axis, size_t line, int index[MW_AXES]);
 
@@ -193,6 +199,9 @@ static inline void mw_grid_advance(const mw_grid *grid, mw_cursor *at)
         at->node = mw_grid_node(grid, at->index);
 }
 
+/* Moves `index` to the next node before (`way` -1) or after (1) it, if the two are linked and held.
+ */
+bool mw_grid_follow(const mw_grid *grid, int index[MW_AXES], int axis, int way);
 /* Open area over distance between a node and the one `before` it; 0 if nothing flows there. */
 double mw_grid_link(const mw_grid *grid, const mw_cursor *at, int axis, size_t *before);
 double mw_grid_end_area(const mw_grid *grid, int axis, size_t end);

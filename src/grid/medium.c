@@ -4,25 +4,15 @@
 #include <string.h>
 
 #include "base/text.h"
-
-enum { CROSS_SAMPLES = 4, JUMP_ROUNDS = 24 };
-
-/* An absorbing layer continues the medium at the face. A periodic cell wraps round. */
-static double speed_at(const mw_grid *grid, const double point[MW_AXES])
-{
-    const mw_region *region = &grid->problem->region;
-    double moved[MW_AXES] = {0};
-    for (int a = 0; a < MW_AXES; a++) {
-        bool wraps = grid->axis[a].periodic && point[a] < region->low[a];
-        moved[a] = wraps ? point[a] + region->high[a] - region->low[a]
-                         : fmin(fmax(point[a], region->low[a]), region->high[a]);
-    }
-    return mw_field_at(&grid->problem->speed, moved, 0);
-}
+#include "grid/detail.h"
 
 static double checked_speed(const mw_grid *grid, const double point[MW_AXES])
 {
-    double speed = speed_at(grid, point);
+    const mw_region *region = &grid->problem->region;
+    double moved[MW_AXES]; /* an absorbing layer continues the medium at the face */
+    for (int a = 0; a < MW_AXES; a++)
+        moved[a] = fmin(fmax(point[a], region->low[a]), region->high[a]);
+    const double speed = mw_field_at(&grid->problem->speed, moved, 0);
     if (!(speed > 0) || !isnormal(speed * speed))
         mw_refuse(grid->scope, grid->problem->speed.where,
                   "medium.speed is %g at %s; it must be positive and finite", speed,
@@ -30,86 +20,52 @@ static double checked_speed(const mw_grid *grid, const double point[MW_AXES])
     return speed;
 }
 
-/* 1/c² at coordinate `at` of a line. Off the nodes, a wall may hide a speed that makes no sense. */
-static double slowness_on(const mw_grid *grid, double point[MW_AXES], int axis, double at,
-                          double otherwise)
+/* Whether a cell's mean stands out from the values two nodes to either side, as a film's does and a
+ * jump's does not. */
+static bool stands_out(const mw_detail *detail, const int index[MW_AXES], int axis, double mean)
 {
-    point[axis] = at;
-    double speed = speed_at(grid, point);
-    return speed > 0 && isnormal(speed * speed) ? 1 / (speed * speed) : otherwise;
-}
-
-/* Narrows [low, high] onto the steepest change between its end values, for as long as most of the
- * change is still within it. If it always is, there is a jump. */
-static bool find_jump(const mw_grid *grid, double point[MW_AXES], int axis, double *low,
-                      double high, double low_value, double high_value)
-{
-    const double change = fabs(high_value - low_value);
-    if (change <= 1e-6 * low_value)
-        return false;
-    for (int round = 0; round < JUMP_ROUNDS; round++) {
-        double middle = (*low + high) / 2,
-               value = slowness_on(grid, point, axis, middle, low_value);
-        bool left = fabs(value - low_value) > fabs(high_value - value);
-        *(left ? &high : low) = middle;
-        *(left ? &high_value : &low_value) = value;
-        if (fabs(high_value - low_value) < 0.7 * change)
-            return false;
+    double beside[2];
+    for (int side = 0; side < 2; side++) {
+        int next[MW_AXES] = {index[0], index[1], index[2]};
+        for (int k = 0; k < 2; k++)
+            if (!mw_grid_follow(detail->grid, next, axis, side ? 1 : -1))
+                return false;
+        beside[side] = detail->nodal[mw_grid_node(detail->grid, next)];
     }
-    return true;
+    return fabs(mean - (beside[0] + beside[1]) / 2) >
+           0.55 * fabs(beside[1] - beside[0]) + 1e-9 * mean;
 }
 
-/* The mean over a node's cell: exact across the jump along `axis`, and sampled along the others. */
-static double cell_mean(const mw_grid *grid, const int index[MW_AXES], int axis, double own)
+/* A film's mass is shared with the next node, so that it acts where it is. A cell gives or takes at
+ * most a part of the lighter one's mass, which keeps both positive. */
+static void average_cell(const mw_detail *detail, const int index[MW_AXES], double *slowness)
 {
-    const int lines = (int)pow(CROSS_SAMPLES, grid->dimension - 1);
-    double sum = 0, point[MW_AXES] = {0}, start[MW_AXES];
-    for (int a = 0; a < MW_AXES; a++)
-        start[a] = grid->axis[a].at[index[a]] - grid->axis[a].gap[index[a]] / 2;
-    for (int line = 0; line < lines; line++) {
-        for (int a = 0, rest = line; a < grid->dimension; a++) {
-            if (a == axis)
-                continue;
-            /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
-            point[a] = start[a] +
-                       grid->axis[a].width[index[a]] * (rest % CROSS_SAMPLES + 0.5) / CROSS_SAMPLES;
-            rest /= CROSS_SAMPLES;
-        }
-        double width = grid->axis[axis].width[index[axis]];
-        double low = start[axis], high = low + width, split = low;
-        find_jump(grid, point, axis, &split, high, slowness_on(grid, point, axis, low, own),
-                  slowness_on(grid, point, axis, high, own));
-        sum += (split - low) / width * slowness_on(grid, point, axis, (low + split) / 2, own) +
-               (high - split) / width * slowness_on(grid, point, axis, (split + high) / 2, own);
-    }
-    return sum / lines;
-}
-
-/* The axis along which a jump passes nearest to the node, or -1 if its neighbours show none. */
-static int jump_axis(const mw_grid *grid, const double *nodal, const mw_cursor *at)
-{
-    int nearest = -1;
-    double least = INFINITY, own = nodal[at->node];
-    for (int k = 0; k < 2 * grid->dimension; k++) {
-        const int axis = k / 2, side = k % 2, j = at->index[axis];
-        const mw_axis *along = &grid->axis[axis];
-        int index[MW_AXES] = {at->index[0], at->index[1], at->index[2]};
-        double point[MW_AXES];
-        index[axis] = mw_axis_wrap(along, side ? j + 1 : j - 1);
-        if (index[axis] < 0)
+    const mw_grid *grid = detail->grid;
+    const size_t node = mw_grid_node(grid, index);
+    mw_box_moments moments;
+    mw_detail_integrate(detail, index, 2, moments);
+    const double mean = moments[0][0][0];
+    slowness[node] += mean - detail->nodal[node];
+    for (int a = 0; a < grid->dimension; a++) {
+        const mw_axis *axis = &grid->axis[a];
+        const double *gap = axis->gap + index[a], width = axis->width[index[a]];
+        int before[MW_AXES] = {index[0], index[1], index[2]},
+            next[MW_AXES] = {index[0], index[1], index[2]};
+        if (detail->subject.field->flat_axes >> a & 1 || axis->depth[index[a]] > 0 ||
+            !stands_out(detail, index, a, mean))
             continue;
-        mw_grid_point(grid, at->index, point);
-        double here = along->at[j], gap = along->gap[j + side], there = here + (side ? gap : -gap);
-        double other = nodal[mw_grid_node(grid, index)], split = here;
-        if (other == 0)
-            other = slowness_on(grid, point, axis, there, own);
-        if (find_jump(grid, point, axis, &split, there, own, other) &&
-            fabs(split - here) / gap < least) {
-            least = fabs(split - here) / gap;
-            nearest = axis;
-        }
+        mw_grid_follow(grid, before, a, -1);
+        const double moment =
+            width * moments[a == 0][a == 1][a == 2] - mean * (gap[1] - gap[0]) / 4;
+        const bool heavy = mean > detail->nodal[mw_grid_node(grid, before)];
+        const int way = (moment > 0) == heavy ? 1 : -1;
+        mw_grid_follow(grid, next, a, way);
+        const size_t other = mw_grid_node(grid, next);
+        const double moved = fmax(fmin(way * moment / gap[way > 0], mean / (1 + grid->dimension)),
+                                  -fmin(mean, detail->nodal[other]) / (1 + grid->dimension));
+        slowness[node] -= moved;
+        slowness[other] += moved * width / axis->width[next[a]];
     }
-    return nearest;
 }
 
 mw_medium mw_medium_sample(mw_grid *grid)
@@ -120,8 +76,8 @@ mw_medium mw_medium_sample(mw_grid *grid)
         grid->least_speed = grid->greatest_speed = checked_speed(grid, point);
         return (mw_medium){grid->greatest_speed, false};
     }
-    enum { FASTEST, SLOWEST, COARSE, JUMPS, EXTREMES };
-    double extreme[EXTREMES] = {0, -INFINITY, 0, 0}, *nodal = mw_grid_field(grid->scope, grid);
+    enum { FASTEST, SLOWEST, COARSE, EXTREMES };
+    double extreme[EXTREMES] = {0, -INFINITY, 0}, *nodal = mw_grid_field(grid->scope, grid);
     const int coarse_mask = (1 << problem->refinement) - 1;
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         if (~grid->flags[at.node] & (MW_INSIDE | MW_UNKNOWN))
@@ -134,20 +90,31 @@ mw_medium mw_medium_sample(mw_grid *grid)
         if (((at.index[0] | at.index[1] | at.index[2]) & coarse_mask) == 0)
             extreme[COARSE] = fmax(extreme[COARSE], speed);
     }
-    grid->slowness = mw_grid_field(grid->scope, grid);
-    for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
-        int axis = nodal[at.node] > 0 ? jump_axis(grid, nodal, &at) : -1;
-        grid->slowness[at.node] =
-            axis < 0 ? nodal[at.node] : cell_mean(grid, at.index, axis, nodal[at.node]);
-        extreme[JUMPS] = fmax(extreme[JUMPS], axis >= 0);
+    mw_scope *scratch = mw_scope_child(grid->scope);
+    const mw_detail detail =
+        mw_detail_find(scratch, grid, (mw_subject_field){&problem->speed, 0, true, true}, nodal);
+    mw_team_agree(grid->team, grid->scope);
+    mw_grid_exchange(grid, nodal, 4);
+    grid->slowness = detail.anywhere ? memcpy(mw_grid_field(grid->scope, grid), nodal,
+                                              grid->held * sizeof *nodal)
+                                     : nodal;
+    for (size_t k = 0; k < detail.count; k++)
+        average_cell(&detail, detail.cells[k], grid->slowness);
+    for (size_t node = 0; node < grid->nodes && detail.anywhere; node++) {
+        if (nodal[node] == 0)
+            continue;
+        grid->slowness[node] = fmax(grid->slowness[node], 1e-9 * nodal[node]);
+        if (grid->slowness[node] * extreme[SLOWEST] * extreme[SLOWEST] > 1 + 1e-6)
+            extreme[SLOWEST] = -1 / sqrt(grid->slowness[node]);
     }
+    mw_scope_free(scratch);
     for (size_t k = 0; k < grid->proxy_count; k++)
         grid->slowness[grid->proxies[k].node] =
             pow(checked_speed(grid, grid->proxies[k].point), -2);
-    mw_release(nodal);
+    if (detail.anywhere)
+        mw_release(nodal);
     mw_team_reduce(grid->team, grid->scope, extreme, EXTREMES, MW_MAX);
     grid->greatest_speed = extreme[FASTEST];
     grid->least_speed = -extreme[SLOWEST];
-    return (mw_medium){extreme[COARSE] > 0 ? extreme[COARSE] : extreme[FASTEST],
-                       extreme[JUMPS] > 0};
+    return (mw_medium){extreme[COARSE] > 0 ? extreme[COARSE] : extreme[FASTEST], detail.anywhere};
 }

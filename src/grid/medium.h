@@ -11,8 +11,8 @@ typedef struct {
 
 /* Fills in the grid's slowness and range of speeds. Collective.
  *
- * A node takes the value at its position, which keeps fourth order in a smooth medium. Beside a
- * jump it takes the mean of 1/c² over its cell, which puts the jump where it is to second order. */
+ * A node takes the value at its position, which keeps fourth order in a smooth medium. Where its
+ * cell holds a jump or a film, it takes the mean of 1/c² over the cell, which is second order. */
 mw_medium mw_medium_sample(mw_grid *grid);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "grid/grid.h"
 
-enum { MW_STENCIL_WIDTH = 4, MW_STENCIL_NODES = 64, MW_ALL_AXES = -1 };
+enum { MW_STENCIL_WIDTH = 4, MW_ALL_AXES = -1 };
 
 /* A block of linked nodes. `first` may be beyond the end of a periodic axis. */
 typedef struct {
@@ -13,26 +13,37 @@ typedef struct {
     double point[MW_AXES];
 } mw_stencil;
 
-/* The own nodes of a stencil. */
+/* A node's share in the value at a point, and in the gradient there. */
 typedef struct {
-    int count;
-    size_t node[MW_STENCIL_NODES];
-    double weight[MW_STENCIL_NODES], volume[MW_STENCIL_NODES];
-    double slope[MW_STENCIL_NODES][MW_AXES]; /* the weights of the gradient */
-} mw_weights;
+    size_t node;
+    double weight, slope[MW_AXES];
+} mw_tap;
+
+/* A list of own nodes that can be filled again and again. Start from (mw_taps){scope}. */
+typedef struct {
+    mw_scope *scope;
+    mw_tap *items;
+    size_t count, capacity;
+} mw_taps;
+
+static inline mw_tap *mw_taps_add(mw_taps *taps)
+{
+    if (taps->count == taps->capacity)
+        (void)MW_APPEND(taps->scope, taps->items, taps->capacity);
+    return &taps->items[taps->count++];
+}
 
 /* Finds the block `width` nodes wide that is nearest to the point and can be reached from it. With
  * `only_axis`, the point must lie on a grid line, and the block is part of that line. */
 bool mw_stencil_find(const mw_grid *grid, const double point[MW_AXES], int width, int only_axis,
                      mw_stencil *stencil);
 
-/* The weights of the widest block up to `width`; none if the point is far from this rank's planes.
- * False if the point is in this rank's planes and no node can be reached from it. */
-bool mw_stencil_weights(const mw_grid *grid, const double point[MW_AXES], int width, int only_axis,
-                        bool with_slopes, mw_weights *weights);
-
-void mw_stencil_expand(const mw_grid *grid, const mw_stencil *stencil, bool with_slopes,
-                       mw_weights *weights);
+/* Whether the block `width` nodes wide round the point is clear of walls. */
+bool mw_stencil_fits(const mw_grid *grid, const double point[MW_AXES], int width, int only_axis,
+                     mw_stencil *stencil);
+void mw_stencil_expand(const mw_grid *grid, const mw_stencil *stencil, mw_taps *taps);
+/* Lagrange's polynomials through `count` positions, and their derivatives. */
+void mw_lagrange(const double *nodes, int count, double at, double *values, double *slopes);
 
 /* Whether a path of one leg per axis, in some order, joins two points inside the domain. */
 bool mw_stencil_reaches(const mw_grid *grid, const double from[MW_AXES], const double to[MW_AXES]);

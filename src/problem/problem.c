@@ -30,3 +30,9 @@ const mw_field *mw_problem_forcing(const mw_problem *problem, size_t index)
                ? &problem->faces[index / 2][index % 2].value
                : NULL;
 }
+
+size_t mw_problem_forcing_count(const mw_problem *problem)
+{
+    return problem->source_count + (size_t)problem->region.shape_count +
+           2 * (size_t)problem->region.dimension;
+}

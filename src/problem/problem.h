@@ -99,8 +99,6 @@ typedef struct {
     double end, cfl, step; /* `step` is 0 if `cfl` decides */
     mw_where time_where;
     mw_scheme scheme;
-    /* About the longest, which absorbing layers must take; 0 if there are no layers. */
-    double wavelength;
 
     mw_probe *probes;
     size_t probe_count;
@@ -111,5 +109,6 @@ bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind);
 /* What drives the field: each source's signal or value, then the data of each wall and face; NULL
  * past the last. */
 const mw_field *mw_problem_forcing(const mw_problem *problem, size_t index);
+size_t mw_problem_forcing_count(const mw_problem *problem);
 
 #endif

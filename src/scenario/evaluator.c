@@ -287,24 +287,45 @@ static bool sort_factors(const char **at, mw_text *space, mw_text *time)
     }
 }
 
+/* Of "A ? B : 0", where A is of place alone or of time alone, gives A and returns B. */
+static const char *unguarded(mw_scope *scope, const char *text, const char **guard)
+{
+    const char *mark = next_outer(text, "?"), *colon = *mark ? next_outer(mark + 1, "?:") : mark;
+    const int uses = dependence(text, mark);
+    if (strcmp(colon, ":0") != 0 || (uses & IN_SPACE && uses & IN_TIME))
+        return text;
+    *guard = mw_format(scope, "%.*s", (int)(mark - text), text);
+    return mw_format(scope, "%.*s", (int)(colon - mark - 1), mark + 1);
+}
+
 void mw_evaluator_attach(mw_scope *scope, mw_field *field, const char *text)
 {
+    const char *guard = NULL;
     attach(scope, field, text);
-    if (!field->in_time || !field->in_space || *next_outer(text, "<>=!&|?"))
+    if (!field->in_time || !field->in_space)
         return;
-    mw_field *space = MW_NEW(scope, mw_field, MOST_TERMS),
-             *time = MW_NEW(scope, mw_field, MOST_TERMS);
+    text = unguarded(scope, text, &guard);
+    if (*next_outer(text, "<>=!&|?"))
+        return;
+    mw_field *parts = MW_NEW(scope, mw_field, 2 * (size_t)MOST_TERMS);
     int terms = 0;
     for (; *text; terms++) {
-        mw_text of_space = {.scope = scope}, of_time = {.scope = scope};
-        if (terms == MOST_TERMS || !sort_factors(&text, &of_space, &of_time) ||
-            mw_evaluator_fault(of_space.data) || mw_evaluator_fault(of_time.data))
+        mw_text factors[2] = {{.scope = scope}, {.scope = scope}};
+        if (guard)
+            mw_text_print(&factors[dependence(guard, guard + strlen(guard)) == IN_TIME], "%s?",
+                          guard);
+        if (terms == MOST_TERMS || !sort_factors(&text, &factors[0], &factors[1]))
             return;
-        space[terms] = time[terms] = *field;
-        attach(scope, &space[terms], of_space.data);
-        attach(scope, &time[terms], of_time.data);
+        if (guard)
+            mw_text_print(&factors[dependence(guard, guard + strlen(guard)) == IN_TIME], ":0");
+        for (int k = 0; k < 2; k++) {
+            if (mw_evaluator_fault(factors[k].data))
+                return;
+            parts[k * MOST_TERMS + terms] = *field;
+            attach(scope, &parts[k * MOST_TERMS + terms], factors[k].data);
+        }
     }
     field->terms = terms;
-    field->space = space;
-    field->time = time;
+    field->space = parts;
+    field->time = parts + MOST_TERMS;
 }

@@ -80,8 +80,9 @@ void mw_read_grid(const mw_reading *r, const mw_setting *root)
     problem->refinement = (int)refinement->number;
     double nodes = 1, longest = 0;
     for (int a = 0; a < MW_AXES; a++) {
-        nodes *= mw_axis_estimate(problem, a);
-        longest = fmax(longest, mw_axis_estimate(problem, a) - 1);
+        const double count = mw_axis_estimate(problem, (mw_layering){MW_STRETCHED_LAYERS}, a);
+        nodes *= count;
+        longest = fmax(longest, count - 1);
     }
     if (nodes > MW_MAX_NODES || longest > MW_MAX_CELLS)
         mw_refuse(r->scope, grid->where,

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "problem/spectrum.h"
 #include "scenario/decode.h"
 #include "scenario/keys.h"
 #include "scenario/reading.h"
@@ -83,8 +82,6 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
     if (problem->has_exact)
         problem->exact = mw_read_field(r, mw_member(root, "exact"), MW_USES_SPACE | MW_USES_TIME);
     mw_read_sources(r, mw_member(root, "sources"));
-    if (mw_problem_has_face(problem, MW_ABSORBING))
-        problem->wavelength = mw_longest_wavelength(problem);
     problem->end = mw_number_or(time, "end", 0);
     problem->cfl = mw_number_or(time, "cfl", 0);
     problem->step = mw_number_or(time, "step", 0);

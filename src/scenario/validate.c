@@ -207,9 +207,11 @@ static void add_lines(mw_text *out, const mw_setting *setting, const mw_key *key
         for (const mw_key *member = key->members; member->name; member++)
             add_lines(out, mw_member(setting, member->name), member);
     } else {
-        mw_text_print(out, "%s =", mw_setting_path(out->scope, setting));
-        add_meaning(out, setting);
-        mw_text_add(out, "\n", 1);
+        mw_text line = {.scope = mw_scope_child(out->scope)};
+        mw_text_print(&line, "%s =", mw_setting_path(line.scope, setting));
+        add_meaning(&line, setting);
+        mw_text_print(out, "%s\n", line.data);
+        mw_scope_free(line.scope);
     }
 }
 

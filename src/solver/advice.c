@@ -4,28 +4,38 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "problem/spectrum.h"
 #include "solver/sources.h"
 
 /* With fewer nodes a wavelength, or steps a period, than these, the phase errs by about 2%. */
 static const double LEAST_NODES[] = {[2] = 9, [4] = 6}, LEAST_STEPS[] = {[2] = 14, [4] = 9};
 
+/* Below this, the unsplit solve is the cheaper cure. */
+static const double LEAST_CFL = 0.02;
+
 static void check_features(const mw_grid *grid, const mw_plan *plan)
 {
     if (plan->scheme.splitting == MW_UNSPLIT)
         return;
-    const mw_feature feature = plan->feature;
+    const mw_feature feature = plan->features.limiting;
     const double speed = mw_field_at(&grid->problem->speed, feature.point, 0);
     const double reach =
         plan->dt * (speed > 0 && speed < grid->greatest_speed ? speed : grid->greatest_speed);
-    if (feature.kind && reach > feature.reach)
-        mw_warn(
-            grid->scope, grid->problem->region.shapes[feature.shape].where,
-            "the %s near %s is %.3g in size, too small for a split scheme whose waves move %.3g "
-            "a step, so the field behind it will be wrong%s; use scheme.splitting = \"none\", or "
-            "time.cfl = %.2g or less",
-            feature.kind, mw_point_label(feature.point, grid->dimension).text, feature.size, reach,
-            plan->has_ghosts ? " and may grow" : "", 0.95 * plan->cfl * feature.reach / reach);
+    if (!feature.kind || reach <= feature.reach)
+        return;
+    const mw_shape *shape = &grid->problem->region.shapes[feature.shape];
+    const double cfl = 0.95 * plan->cfl * feature.reach / reach;
+    /* The unsplit solve has the larger phase error, so it is advised only against leaks and growth.
+     */
+    const bool unsplit = feature.leaks || plan->has_ghosts || cfl < LEAST_CFL;
+    mw_warn(grid->scope, shape->where,
+            "the %s near %s, at %s, is %.3g in size, too small for a split scheme whose waves move "
+            "%.3g "
+            "a step, so the field %s it will be wrong%s; use %s%s%s",
+            feature.kind, mw_point_label(feature.point, grid->dimension).text, shape->name,
+            feature.size, reach, feature.leaks ? "behind" : "in",
+            plan->has_ghosts ? " and may grow" : "", unsplit ? "scheme.splitting = \"none\"" : "",
+            unsplit && cfl >= LEAST_CFL ? ", or " : "",
+            cfl < LEAST_CFL ? "" : mw_format(grid->scope, "time.cfl = %.2g or less", cfl));
 }
 
 static void check_stability(const mw_grid *grid, const mw_plan *plan)
@@ -83,29 +93,62 @@ static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field
     const double nodes = LEAST_NODES[plan->lifted_ratio > 0 ? 4 : 2],
                  steps = LEAST_STEPS[plan->scheme.order];
     if (wavelength / gap < nodes)
-        mw_warn(grid->scope, field->where,
-                "%s makes waves about %.2g long, which have only %.2g nodes a wavelength; use a "
-                "spacing of %.2g or less",
-                field->key, wavelength, wavelength / gap, wavelength / nodes / 1.1);
+        mw_warn_counted(
+            grid->scope, field->where,
+            "%s makes waves about %.2g long, which have only %.2g nodes a wavelength; use a "
+            "spacing of %.2g or less",
+            field->key, wavelength, wavelength / gap, wavelength / nodes / 1.1);
     if (period / plan->dt < steps)
-        mw_warn(grid->scope, field->where,
-                "%s makes waves with a period of about %.2g, which have only %.2g steps a period; "
-                "use time.cfl = %.2g or less",
-                field->key, period, period / plan->dt, plan->cfl * period / plan->dt / steps / 1.1);
+        mw_warn_counted(
+            grid->scope, field->where,
+            "%s makes waves with a period of about %.2g, which have only %.2g steps a period; "
+            "use time.cfl = %.2g or less",
+            field->key, period, period / plan->dt, plan->cfl * period / plan->dt / steps / 1.1);
 }
 
-static void check_signals(const mw_grid *grid, const mw_plan *plan)
+/* The fastest signal comes first, as its advice serves the others too. */
+static void check_signals(const mw_grid *grid, const mw_plan *plan, const mw_survey *survey)
 {
     const mw_problem *problem = grid->problem;
     double gap = 0;
+    size_t fastest = 0;
     for (int a = 0; a < grid->dimension; a++)
         gap = fmax(gap, grid->axis[a].greatest_gap);
-    const mw_field *field;
-    for (size_t k = 0; (field = mw_problem_forcing(problem, k)); k++) {
-        const double period = mw_forcing_period(problem, field, plan->dt / 16, problem->end);
-        if (period > 0 && period < 2 * problem->end)
-            check_waves(grid, plan, field, grid->least_speed * period, period, gap);
+    for (size_t k = 0; k < survey->count; k++)
+        if (survey->courses[k].period > 0 &&
+            !(survey->courses[k].period >= survey->courses[fastest].period &&
+              survey->courses[fastest].period > 0))
+            fastest = k;
+    for (size_t k = 0; k < survey->count; k++) {
+        const mw_course *course = &survey->courses[(fastest + k) % survey->count];
+        if (course->late > 0)
+            mw_warn_counted(
+                grid->scope, course->field->where,
+                "%s does nothing before time.end = %g, and is strongest near t = %.2g; check its "
+                "units of time, or run for longer",
+                course->field->key, problem->end, course->late);
+        else if (course->period > 0 && course->period < 2 * problem->end)
+            check_waves(grid, plan, course->field, grid->least_speed * course->period,
+                        course->period, gap);
     }
+}
+
+/* A splitting errs most in a field that varies over less than a wave moves in a step. Between open
+ * faces, the near field of every source does. */
+static void check_layers(const mw_grid *grid, const mw_plan *plan)
+{
+    double side = 0;
+    for (int a = 0; a < grid->dimension; a++)
+        side = fmax(side, grid->problem->region.high[a] - grid->problem->region.low[a]);
+    const double reach = grid->greatest_speed * plan->dt;
+    if (plan->has_layers && grid->dimension > 1 && plan->scheme.splitting != MW_UNSPLIT &&
+        reach > side)
+        mw_warn(
+            grid->scope, grid->problem->time_where,
+            "waves move %.3g a step, which is more than the box, and absorbing faces cannot follow "
+            "that under a split scheme; use scheme.splitting = \"none\", or time.step = %.2g or "
+            "less",
+            reach, 0.95 * side / grid->greatest_speed);
 }
 
 /* Returns the field's largest size, having checked its root mean square wave number. */
@@ -192,12 +235,14 @@ static void check_walls(mw_grid *grid, double largest)
                 mw_point_label(place, grid->dimension).text, overall);
 }
 
-void mw_advise(mw_grid *grid, const mw_plan *plan, const double *initial, const double *change)
+void mw_advise(mw_grid *grid, const mw_plan *plan, const mw_survey *survey, const double *initial,
+               const double *change)
 {
     check_stability(grid, plan);
     check_order(grid, plan);
     check_features(grid, plan);
-    check_signals(grid, plan);
+    check_signals(grid, plan, survey);
+    check_layers(grid, plan);
     const double moved = check_initial(grid, plan, &grid->problem->velocity, change);
     check_walls(grid, fmax(check_initial(grid, plan, &grid->problem->initial, initial), moved));
 }

@@ -36,7 +36,8 @@ double mw_footprint(const mw_problem *problem, const mw_grid *grid, const mw_pla
 {
     double nodes[MW_AXES], total = 1;
     for (int a = 0; a < MW_AXES; a++)
-        total *= nodes[a] = grid ? grid->axis[a].count : mw_axis_estimate(problem, a);
+        total *= nodes[a] =
+            grid ? grid->axis[a].count : mw_axis_estimate(problem, (mw_layering){MW_NO_LAYERS}, a);
     double bytes =
         total * (problem->region.dimension == 1 ? MW_TILE : 1) * bytes_per_node(problem, plan);
     if (grid && grid->dimension == 3 && grid->has_embedded_walls)

@@ -5,11 +5,11 @@
 #include "base/text.h"
 #include "grid/sample.h"
 
-static double weighted_sum(const mw_weights *weights, const double *field)
+static double weighted_sum(const mw_taps *taps, const double *field)
 {
     double sum = 0;
-    for (int k = 0; k < weights->count; k++)
-        sum += weights->weight[k] * field[weights->node[k]];
+    for (size_t k = 0; k < taps->count; k++)
+        sum += taps->items[k].weight * field[taps->items[k].node];
     return sum;
 }
 
@@ -45,56 +45,23 @@ void mw_measure_points(const mw_simulation *simulation, size_t count, const doub
     const mw_grid *grid = simulation->grid;
     const size_t dimension = (size_t)grid->dimension;
     const double *field = simulation->state.now;
+    const mw_tap_rule rule = {MW_STENCIL_WIDTH, MW_ALL_AXES, MW_TRUST_NO_WALL};
+    mw_taps *taps = simulation->spare_taps;
     for (size_t k = 0; k < count; k++) {
         double point[MW_AXES];
-        mw_weights weights;
         if (!mw_grid_place(grid, positions + k * dimension, point) ||
-            !mw_stencil_weights(grid, point, MW_STENCIL_WIDTH, MW_ALL_AXES, gradients, &weights))
+            !mw_taps_find(grid, point, rule, taps))
             mw_refuse(simulation->scope, MW_NOWHERE, "point %zu, at %s, is outside the domain", k,
                       mw_point_label(point, grid->dimension).text);
         if (values)
-            values[k] = weighted_sum(&weights, field);
+            values[k] = weighted_sum(taps, field);
         for (size_t a = 0; a < dimension && gradients; a++) {
             double sum = 0;
-            for (int n = 0; n < weights.count; n++)
-                sum += weights.slope[n][a] * field[weights.node[n]];
+            for (size_t n = 0; n < taps->count; n++)
+                sum += taps->items[n].slope[a] * field[taps->items[n].node];
             gradients[k * dimension + a] = sum;
         }
     }
-}
-
-/* Looks at a spread of places and times for the last change that is not tiny. */
-static double last_change(const mw_problem *problem, const mw_field *field)
-{
-    enum { TIMES = 4096, PLACES = 16 };
-    static const double STRIDE[MW_AXES] = {0.8191725134, 0.6710436067, 0.5497004779};
-    double change[TIMES] = {0}, largest = 0;
-    for (int place = 1; place <= (field->in_space ? PLACES : 1) && field->in_time; place++) {
-        double point[MW_AXES];
-        for (int a = 0; a < MW_AXES; a++)
-            point[a] =
-                problem->region.low[a] +
-                fmod(place * STRIDE[a], 1) * (problem->region.high[a] - problem->region.low[a]);
-        const double last = mw_field_at(field, point, problem->end);
-        for (int k = 0; k < TIMES; k++) {
-            const double time = problem->end * (k + fmod(k * STRIDE[0], 1)) / TIMES;
-            change[k] = fmax(change[k], fabs(mw_field_at(field, point, time) - last));
-            largest = fmax(largest, change[k]);
-        }
-    }
-    int end = TIMES;
-    while (end > 0 && change[end - 1] <= 1e-8 * largest)
-        end--;
-    return end ? problem->end * fmin(1, (end + 1.0) / TIMES) : 0;
-}
-
-double mw_forcing_end(const mw_problem *problem)
-{
-    double end = 0;
-    const mw_field *field;
-    for (size_t k = 0; (field = mw_problem_forcing(problem, k)); k++)
-        end = fmax(end, last_change(problem, field));
-    return end;
 }
 
 mw_transform mw_transform_new(const mw_simulation *simulation)

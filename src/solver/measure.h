@@ -14,9 +14,6 @@ void mw_measure_error(const mw_simulation *simulation, double error[2]);
 void mw_measure_points(const mw_simulation *simulation, size_t count, const double *positions,
                        double *values, double *gradients);
 
-/* The time after which no source or wall data changes any more. */
-double mw_forcing_end(const mw_problem *problem);
-
 /* Running sums of u e^(iωt) for the output's frequencies: a real and an imaginary field each. */
 typedef struct {
     double **parts;

@@ -250,13 +250,15 @@ static void place_ghosts(mw_plan *plan, mw_grid *grid)
                              plan->scheme.quadrature == MW_SYMMETRIC;
     if (narrows.count == 0)
         return;
-    mw_warn(grid->scope, grid->problem->region.shapes[narrows.shape].where,
-            "a gap or corner near %s is too narrow for the Neumann wall's stencil, so %s; a "
-            "spacing of %.2g would resolve a gap, and scheme.splitting = \"none\" needs no stencil",
-            mw_point_label(narrows.point, grid->dimension).text,
-            chosen_here ? "the run falls back to the slower unsplit solve"
-                        : "the wall there is a first-order staircase, which may be unstable",
-            narrows.spacing);
+    mw_warn(
+        grid->scope, grid->problem->region.shapes[narrows.shape].where,
+        "a gap or corner near %s, at %s, is too narrow for the Neumann wall's stencil, so %s; a "
+        "spacing of %.2g would resolve a gap, and scheme.splitting = \"none\" needs no stencil",
+        mw_point_label(narrows.point, grid->dimension).text,
+        grid->problem->region.shapes[narrows.shape].name,
+        chosen_here ? "the run falls back to the slower unsplit solve"
+                    : "the wall there is a first-order staircase, which may be unstable",
+        narrows.spacing);
     if (chosen_here) {
         plan->scheme.splitting = MW_UNSPLIT;
         plan->has_ghosts = false;
@@ -299,9 +301,9 @@ mw_plan mw_plan_new(mw_grid *grid, bool reference, double dt)
     choose_step(&plan, grid, dt);
     const bool unsplit = plan.scheme.splitting == MW_UNSPLIT;
     if (!unsplit || (plan.scheme.order == 4 && !plan.graded && !grid->has_neumann_walls))
-        plan.feature = mw_smallest_feature(grid);
-    plan.coarse_feature =
-        unsplit && plan.feature.kind && plan.feature.size < FEATURE_CELLS * grid->axis[0].least_gap;
+        plan.features = mw_features_find(grid);
+    plan.coarse_feature = unsplit && plan.features.finest.kind &&
+                          plan.features.finest.size < FEATURE_CELLS * grid->axis[0].least_gap;
     choose_weights(&plan, grid);
     return plan;
 }

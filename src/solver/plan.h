@@ -11,7 +11,7 @@ typedef struct {
     double dt, cfl;
     long steps;
     mw_medium medium;
-    mw_feature feature; /* the smallest, where the scheme depends on it */
+    mw_features features; /* where the scheme depends on them */
     mw_ghosts ghosts[MW_AXES];
     bool has_ghosts, has_outflow, has_layers, has_wall_data, graded;
     bool reference;

@@ -15,16 +15,25 @@ static void place_probes(mw_simulation *simulation)
 {
     const mw_problem *problem = simulation->problem;
     const mw_grid *grid = simulation->grid;
-    simulation->probes = MW_NEW(simulation->scope, mw_weights, problem->probe_count);
+    simulation->probes = MW_NEW(simulation->scope, mw_taps, problem->probe_count + 1);
+    simulation->spare_taps = simulation->probes + problem->probe_count;
+    simulation->spare_taps->scope = simulation->scope;
     for (size_t k = 0; k < problem->probe_count; k++) {
         const mw_probe *probe = &problem->probes[k];
+        const mw_tap_rule rule = {MW_STENCIL_WIDTH, MW_ALL_AXES, MW_TRUST_QUIET_WALLS};
+        simulation->probes[k].scope = simulation->scope;
         if (!mw_grid_contains(grid, probe->at) ||
-            !mw_stencil_weights(grid, probe->at, MW_STENCIL_WIDTH, MW_ALL_AXES, false,
-                                &simulation->probes[k]))
+            !mw_taps_find(grid, probe->at, rule, &simulation->probes[k]))
             mw_refuse(simulation->scope, probe->where,
                       "probe '%.100s' at %s is outside the domain, or in a part that no node "
                       "reaches; move it inside",
                       probe->name, mw_point_label(probe->at, grid->dimension).text);
+        if (mw_is_on_dirichlet_wall(grid, probe->at, MW_ALL_AXES))
+            mw_warn_counted(simulation->scope, probe->where,
+                            "probe '%.100s' is on a Dirichlet wall, so it reads only the wall's "
+                            "own value; move it "
+                            "inside, or make the wall \"neumann\"",
+                            probe->name);
     }
 }
 
@@ -54,7 +63,10 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
     simulation->problem = problem;
     simulation->kernel = mw_kernel_find(scope, options.kernel);
     mw_footprint_check(scope, problem, team, mw_footprint(problem, NULL, NULL));
-    mw_grid *grid = simulation->grid = mw_grid_new(scope, problem, team);
+    if (options.layering.kind == MW_NO_LAYERS && mw_problem_has_face(problem, MW_ABSORBING))
+        options.layering =
+            (mw_layering){MW_STRETCHED_LAYERS, mw_longest_wavelength(scope, problem, team)};
+    mw_grid *grid = simulation->grid = mw_grid_new(scope, problem, options.layering, team);
     simulation->plan = mw_plan_new(grid, reference, options.dt);
     simulation->kernel_name = plan->scheme.splitting == MW_UNSPLIT      ? "cholmod"
                               : plan->scheme.quadrature == MW_PUBLISHED ? "published"
@@ -64,6 +76,7 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
     mw_footprint_check(scope, problem, team, simulation->footprint);
     simulation->lines = (mw_lines){grid, plan->scheme.beta, plan->dt,
                                    plan->scheme.order == 4 && mw_has_source(problem, MW_VOLUME)};
+    simulation->survey = mw_survey_new(scope, problem, team, plan->dt);
     place_probes(simulation);
     if (problem->source_count || options.driven) {
         simulation->sources = mw_sources_new(scope, &simulation->lines, &plan->scheme);
@@ -77,7 +90,7 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
         simulation->lines.source_nodes =
             mw_sources_nodes(simulation->sources, &simulation->lines.source_count);
     sample_initial(simulation);
-    mw_advise(grid, plan, simulation->state.now, simulation->state.before);
+    mw_advise(grid, plan, &simulation->survey, simulation->state.now, simulation->state.before);
     return simulation;
 }
 
@@ -87,6 +100,7 @@ void mw_simulation_start(mw_simulation *simulation)
     const mw_plan *plan = &simulation->plan;
     mw_state *state = &simulation->state;
     simulation->sweeper = mw_sweeper_new(scope, &simulation->lines, plan, simulation->kernel);
+    mw_walls_settle(simulation->sweeper->walls, &simulation->survey);
     mw_scheme_prepare(scope, simulation->grid, plan, state);
     if (plan->has_layers)
         simulation->absorber = mw_absorber_new(scope, simulation->grid, plan->dt);

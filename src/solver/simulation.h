@@ -2,13 +2,15 @@
 #ifndef MW_SOLVER_SIMULATION_H
 #define MW_SOLVER_SIMULATION_H
 
+#include "grid/taps.h"
 #include "solver/absorber.h"
 #include "solver/scheme.h"
 
 typedef struct {
-    const char *kernel; /* NULL for the best */
-    double dt;          /* 0 to take it from the problem */
-    bool driven;        /* the caller may supply point sources */
+    const char *kernel;   /* NULL for the best */
+    double dt;            /* 0 to take it from the problem */
+    mw_layering layering; /* of a run being resumed; zeroed, to choose it */
+    bool driven;          /* the caller may supply point sources */
 } mw_options;
 
 /* Others may read these; only a restart writes `step` and the fields. */
@@ -17,6 +19,7 @@ typedef struct {
     const mw_problem *problem;
     mw_grid *grid;
     mw_plan plan;
+    mw_survey survey;
     mw_lines lines;
     const mw_kernel *kernel;
     const char *kernel_name;
@@ -25,7 +28,7 @@ typedef struct {
     long step;
     mw_state state;
     mw_sources *sources;
-    mw_weights *probes;
+    mw_taps *probes, *spare_taps;
     mw_sweeper *sweeper;
     mw_routine *stepper;
     mw_absorber *absorber;

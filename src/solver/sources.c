@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "grid/sample.h"
-#include "grid/stencil.h"
+#include "grid/density.h"
+#include "grid/patch.h"
+#include "grid/taps.h"
 #include "sweep/published.h"
 
 typedef struct {
@@ -33,6 +34,7 @@ struct mw_sources {
     channel *channels;
     size_t channel_count;
     shares moving, incoming;
+    mw_taps *taps; /* of the point in hand */
     bool replaced, dense;
     double *field, *samples;
 };
@@ -79,8 +81,7 @@ static void add_share(const mw_sources *sources, shares *list, size_t node, doub
     list->items[list->count++] = (share){node, density / mw_lines_alpha2(sources->lines, node)};
 }
 
-static bool weigh(const mw_sources *sources, const double given[MW_AXES], int only_axis,
-                  mw_weights *weights)
+static bool weigh(const mw_sources *sources, const double given[MW_AXES], int only_axis)
 {
     double point[MW_AXES];
     memcpy(point, given, sizeof point);
@@ -88,91 +89,128 @@ static bool weigh(const mw_sources *sources, const double given[MW_AXES], int on
         mw_published_shift(sources->lines, point);
     for (int a = 0; a < MW_AXES && only_axis != MW_ALL_AXES; a++)
         point[a] = a == only_axis ? point[a] : given[a];
-    return mw_stencil_weights(sources->lines->grid, point, sources->scheme->order, only_axis, false,
-                              weights);
+    return mw_taps_find(sources->lines->grid, point,
+                        (mw_tap_rule){sources->scheme->order, only_axis, MW_TRUST_ALL_WALLS},
+                        sources->taps);
 }
 
 static bool add_point(const mw_sources *sources, shares *list, const double point[MW_AXES],
                       double strength)
 {
-    mw_weights weights;
-    if (!weigh(sources, point, MW_ALL_AXES, &weights))
+    const mw_grid *grid = sources->lines->grid;
+    if (!weigh(sources, point, MW_ALL_AXES))
         return false;
-    for (int k = 0; k < weights.count; k++)
-        add_share(sources, list, weights.node[k], strength * weights.weight[k] / weights.volume[k]);
+    for (size_t k = 0; k < sources->taps->count; k++) {
+        const mw_tap *tap = &sources->taps->items[k];
+        int index[MW_AXES];
+        mw_grid_index(grid, tap->node, index);
+        add_share(sources, list, tap->node,
+                  strength * tap->weight / mw_grid_volume(grid, tap->node, index));
+    }
     return true;
+}
+
+static void warn_of_wall(const mw_sources *sources, mw_where where, const char *place)
+{
+    mw_warn_counted(
+        sources->scope, where,
+        "the source at %s is on a Dirichlet wall, where it has no effect; move it inside, "
+        "or give the wall a 'value'",
+        place);
 }
 
 static void add_points(const mw_sources *sources, channel *to)
 {
     const mw_grid *grid = sources->lines->grid;
     const mw_source *source = to->source;
-    for (size_t k = 0; k < source->count; k++)
+    for (size_t k = 0; k < source->count; k++) {
+        const mw_where where =
+            source->file ? (mw_where){source->file, source->lines[k]} : source->where;
         if (!mw_grid_contains(grid, source->points[k]) ||
             !add_point(sources, &to->sparse, source->points[k], source->weights[k]))
-            mw_refuse(sources->scope,
-                      source->file ? (mw_where){source->file, source->lines[k]} : source->where,
+            mw_refuse(sources->scope, where,
                       "the source at %s is outside the domain, or in a part that no node reaches; "
                       "move it inside",
                       mw_point_label(source->points[k], grid->dimension).text);
+        if (mw_is_on_dirichlet_wall(grid, source->points[k], MW_ALL_AXES))
+            warn_of_wall(sources, where, mw_point_label(source->points[k], grid->dimension).text);
+    }
 }
 
 /* A row of cut cells whose nodes lie in the wall still carries its share of a plane source. */
 static void weigh_cut_cells(const mw_grid *grid, int axis, int index[MW_AXES], double position,
-                            mw_weights *weights)
+                            mw_taps *taps)
 {
     const mw_axis *along = &grid->axis[axis];
     const int cell = mw_axis_locate(along, position);
-    weights->count = 0;
-    for (int k = 0; k < 2 && grid->aperture[0] && cell + 1 < along->count; k++) {
+    bool whole = grid->aperture[0] && cell + 1 < along->count;
+    taps->count = 0;
+    for (int k = 0; k < 2 && whole; k++) {
         index[axis] = cell + k;
-        weights->node[k] = mw_grid_node(grid, index);
-        weights->weight[k] = 1 - fabs(position - along->at[cell + k]) / along->gap[cell + 1];
-        weights->count += grid->flags[weights->node[k]] & MW_UNKNOWN ? 1 : -2;
+        const size_t node = mw_grid_node(grid, index);
+        *mw_taps_add(taps) =
+            (mw_tap){node, 1 - fabs(position - along->at[cell + k]) / along->gap[cell + 1]};
+        whole = grid->flags[node] & MW_UNKNOWN;
     }
+    taps->count *= whole;
 }
 
 /* S = (2/c) σ'(t) δ(x − position) launches u = σ both ways. */
 static void add_plane(const mw_sources *sources, channel *to)
 {
+    enum { REACHED, ON_WALL, TALLIES };
     const mw_grid *grid = sources->lines->grid;
     const mw_source *source = to->source;
-    const mw_region *region = &grid->problem->region;
     const int axis = source->axis;
-    const bool in_box =
-        source->position >= region->low[axis] && source->position <= region->high[axis];
-    for (size_t line = 0; line < mw_grid_lines(grid, axis) && in_box; line++) {
-        int index[MW_AXES];
-        double point[MW_AXES];
-        mw_weights weights;
-        if (!mw_grid_line(grid, axis, line, index))
+    const size_t lines = mw_grid_lines(grid, axis);
+    mw_scope *scratch = mw_scope_child(sources->scope);
+    mw_patch *patches = MW_NEW(scratch, mw_patch, lines),
+             **list = MW_NEW(scratch, mw_patch *, lines);
+    size_t count = 0;
+    int index[MW_AXES];
+    for (size_t line = 0; line < lines; line++)
+        if (source->position >= grid->problem->region.low[axis] &&
+            source->position <= grid->problem->region.high[axis] &&
+            mw_grid_line(grid, axis, line, index))
+            *(list[count++] = &patches[line]) =
+                mw_patch_new(grid, &source->profile, index, axis, source->position);
+    mw_patches_settle(grid, list, count, 0);
+
+    double tally[TALLIES] = {0};
+    for (size_t n = 0; n < count; n++) {
+        const double *point = list[n]->point;
+        mw_grid_line(grid, axis, (size_t)(list[n] - patches), index);
+        if (!weigh(sources, point, axis))
+            weigh_cut_cells(grid, axis, index, source->position, sources->taps);
+        const bool on_wall = mw_is_on_dirichlet_wall(grid, point, axis);
+        tally[on_wall ? ON_WALL : REACHED] += on_wall || sources->taps->count;
+        if (sources->taps->count == 0)
             continue;
-        mw_grid_point(grid, index, point);
-        point[axis] = source->position;
-        if (!weigh(sources, point, axis, &weights))
-            weigh_cut_cells(grid, axis, index, source->position, &weights);
-        for (int k = 0; k < weights.count; k++) {
-            const size_t node = weights.node[k],
-                         position = node / grid->stride[axis] % (size_t)grid->size[axis];
-            add_share(sources, &to->sparse, node,
-                      mw_field_finite(sources->scope, &source->profile, point, grid->dimension, 0) *
-                          2 * sqrt(mw_grid_slowness(grid, node)) * weights.weight[k] /
-                          grid->axis[axis].width[(size_t)grid->low[axis] + position]);
+        mw_field_finite(sources->scope, &source->profile, point, grid->dimension, 0);
+        const double profile = mw_patch_value(list[n], point, 0);
+        for (const mw_tap *tap = sources->taps->items;
+             tap < sources->taps->items + sources->taps->count; tap++) {
+            mw_grid_index(grid, tap->node, index);
+            add_share(sources, &to->sparse, tap->node,
+                      profile * 2 * sqrt(mw_grid_slowness(grid, tap->node)) * tap->weight /
+                          grid->axis[axis].width[index[axis]]);
         }
     }
-    double count = (double)to->sparse.count;
-    mw_team_reduce(grid->team, sources->scope, &count, 1, MW_SUM);
-    if (count == 0)
+    mw_scope_free(scratch);
+    mw_team_reduce(grid->team, sources->scope, tally, TALLIES, MW_SUM);
+    const char *place = mw_format(sources->scope, "%s = %g", mw_axis_names[axis], source->position);
+    if (tally[REACHED] + tally[ON_WALL] == 0)
         mw_refuse(sources->scope, source->where,
-                  "the soft source's plane %s = %g is outside the domain; move it inside",
-                  mw_axis_names[axis], source->position);
+                  "the soft source's plane %s is outside the domain; move it inside", place);
+    if (tally[REACHED] == 0)
+        warn_of_wall(sources, source->where, place);
 }
 
 static void sample_density(const mw_sources *sources, const mw_field *field, double time,
                            double *values)
 {
     const mw_grid *grid = sources->lines->grid;
-    mw_grid_sample(grid, field, time, values);
+    mw_grid_sample_density(grid, field, time, !field->in_time, values);
     for (size_t node = 0; node < grid->nodes; node++)
         if (grid->flags[node] & MW_UNKNOWN)
             values[node] /= mw_lines_alpha2(sources->lines, node);
@@ -213,6 +251,8 @@ mw_sources *mw_sources_new(mw_scope *scope, const mw_lines *lines, const mw_sche
     const mw_problem *problem = lines->grid->problem;
     mw_sources *sources = MW_NEW(scope, mw_sources, 1);
     *sources = (mw_sources){.scope = scope, .lines = lines, .scheme = scheme};
+    sources->taps = MW_NEW(scope, mw_taps, 1);
+    sources->taps->scope = scope;
     sources->field = mw_grid_field(scope, lines->grid);
     for (size_t k = 0; k < problem->source_count; k++) {
         const mw_source *source = &problem->sources[k];

@@ -3,11 +3,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "grid/patch.h"
+
 typedef struct {
     int axis;
     size_t number;
     const mw_end *end;
     double point[MW_AXES];
+    mw_patch patch;
     double data[3]; /* a step before, now, and a step after */
     double trace[MW_TRACES];
 } wall_point;
@@ -34,9 +37,26 @@ mw_walls *mw_walls_new(mw_scope *scope, const mw_lines *lines, const mw_plan *pl
             wall_point *at = MW_APPEND(scope, walls->points, walls->count);
             *at = (wall_point){.axis = a, .number = e, .end = end};
             mw_end_point(grid, a, end, at->point);
+            at->patch = end->shape == MW_NO_SHAPE
+                            ? mw_patch_new(grid, &end->condition->value, end->index, a, end->wall)
+                            : (mw_patch){&end->condition->value};
         }
     }
     return walls;
+}
+
+void mw_walls_settle(mw_walls *walls, const mw_survey *survey)
+{
+    const mw_grid *grid = walls->lines->grid;
+    mw_patch **patches = MW_NEW(grid->scope, mw_patch *, walls->count);
+    for (size_t k = survey->count - 2 * (size_t)grid->dimension; k < survey->count; k++) {
+        size_t count = 0;
+        for (size_t n = 0; n < walls->count; n++)
+            if (walls->points[n].patch.field == survey->courses[k].field)
+                patches[count++] = &walls->points[n].patch;
+        mw_patches_settle(grid, patches, count, survey->courses[k].loudest);
+    }
+    mw_release(patches);
 }
 
 /* The data at a time counted in steps. Before the start it is continued by a cubic, since a formula
@@ -46,13 +66,13 @@ static double data_at(const mw_walls *walls, const wall_point *at, const double 
     const mw_field *data = &at->end->condition->value;
     const double dt = walls->lines->dt;
     if (step >= 0 || !data->in_time)
-        return mw_field_at(data, point, step * dt);
+        return mw_patch_value(&at->patch, point, step * dt);
     double sum = 0;
     for (int k = 0; k < 4; k++) {
         double weight = 1;
         for (int other = 0; other < 4; other++)
             weight *= other == k ? 1 : (step - other) / (k - other);
-        sum += weight * mw_field_at(data, point, k * dt);
+        sum += weight * mw_patch_value(&at->patch, point, k * dt);
     }
     return sum;
 }

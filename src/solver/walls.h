@@ -7,6 +7,7 @@
 #ifndef MW_SOLVER_WALLS_H
 #define MW_SOLVER_WALLS_H
 
+#include "grid/survey.h"
 #include "solver/plan.h"
 #include "solver/sources.h"
 
@@ -22,6 +23,8 @@ typedef struct mw_walls mw_walls;
 
 mw_walls *mw_walls_new(mw_scope *scope, const mw_lines *lines, const mw_plan *plan);
 
+/* Finds where the data on a face must be averaged. Collective. */
+void mw_walls_settle(mw_walls *walls, const mw_survey *survey);
 void mw_walls_at_step(mw_walls *walls, long step);
 /* The traces of u − lag·Δt·u_t at the start, with no source. */
 void mw_walls_at_start(mw_walls *walls, double lag);

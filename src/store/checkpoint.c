@@ -6,6 +6,7 @@
 
 #include "config.h"
 #include "store/files.h"
+#include "store/first_format.h"
 #include "store/hdf.h"
 
 enum { STATE_FIELDS = 3 };
@@ -80,6 +81,8 @@ void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simul
         mw_hdf_set_text(hdf, hdf->file, "run_id", run_id);
         mw_hdf_set_whole(hdf, "step", simulation->step);
         mw_hdf_set_whole(hdf, "snapshots", (long)snapshots);
+        mw_hdf_set_whole(hdf, "layer_kind", grid->layering.kind);
+        mw_hdf_set_real(hdf, "layer_wavelength", grid->layering.wavelength);
         mw_hdf_flush(hdf);
     }
     mw_scope_free(scratch);
@@ -88,7 +91,7 @@ void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simul
     mw_scope_free(outer);
 }
 
-mw_checkpoint mw_checkpoint_open(mw_scope *scope, const char *path)
+mw_checkpoint mw_checkpoint_open(mw_scope *scope, const char *path, const mw_problem *problem)
 {
     mw_hdf *hdf = mw_hdf_open(scope, path, MW_NOWHERE);
     const long version = mw_hdf_count(hdf, "checkpoint_version", 1e9);
@@ -96,8 +99,15 @@ mw_checkpoint mw_checkpoint_open(mw_scope *scope, const char *path)
         mw_refuse(scope, MW_NOWHERE,
                   "'%s' has checkpoint version %ld, and this moltwave reads up to %d; upgrade it",
                   path, version, MW_CHECKPOINT_VERSION);
+    const mw_layering layering =
+        version == 1
+            ? mw_first_format_layering(problem)
+            : (mw_layering){(mw_layer_kind)mw_hdf_count(hdf, "layer_kind", MW_STRETCHED_LAYERS),
+                            mw_hdf_number(hdf, "layer_wavelength")};
+    if (!(layering.wavelength >= 0 && layering.wavelength < 1e100))
+        mw_hdf_damaged(hdf, "the wavelength of its layers");
     return (mw_checkpoint){hdf, mw_hdf_text(hdf, "run_id"), mw_hdf_count(hdf, "step", MW_MAX_STEPS),
-                           mw_hdf_count(hdf, "snapshots", MW_MAX_STEPS + 1)};
+                           mw_hdf_count(hdf, "snapshots", MW_MAX_STEPS + 1), layering};
 }
 
 void mw_checkpoint_restore(const mw_checkpoint *checkpoint, mw_simulation *simulation,

@@ -25,7 +25,8 @@ struct mw_writer {
     hid_t axes[MW_AXES], field, lists[LISTS], traces, trace_times, transform[2];
     int planes_per_chunk, list_count;
     double *chunk, *times, index_bytes;
-    size_t snapshots, samples;
+    size_t snapshots, samples, committed;
+    double step_seconds;      /* at the last commit */
     double *rows, *row_times; /* samples that wait to be written */
     size_t waiting, room;
 };
@@ -186,7 +187,7 @@ static void write_attributes(mw_writer *writer, const mw_header *header)
     mw_hdf_set_real(hdf, "dt", simulation->plan.dt);
     mw_hdf_set_whole(hdf, "steps", simulation->plan.steps);
     mw_hdf_set_whole(hdf, "active_nodes", (long)writer->grid->inside_count);
-    mw_hdf_set_real(hdf, "sources_end", mw_forcing_end(simulation->problem));
+    mw_hdf_set_real(hdf, "sources_end", simulation->survey.end);
 }
 
 /* Returns the mask's dataset. */
@@ -361,16 +362,34 @@ void mw_writer_transform(mw_writer *writer, const mw_transform *transform)
     }
 }
 
-void mw_writer_commit(mw_writer *writer, double step_seconds)
+static void publish(mw_writer *writer)
 {
-    write_samples(writer);
-    if (!writer->hdf)
-        return;
     mw_hdf_flush(writer->hdf);
     mw_hdf_set_whole(writer->hdf, "snapshots_complete", (long)writer->snapshots);
     mw_hdf_set_whole(writer->hdf, "samples_complete", (long)writer->samples);
-    mw_hdf_set_real(writer->hdf, "step_seconds", step_seconds);
+    mw_hdf_set_real(writer->hdf, "step_seconds", writer->step_seconds);
     mw_hdf_flush(writer->hdf);
+}
+
+void mw_writer_commit_if_due(mw_writer *writer, double step_seconds)
+{
+    const double waiting = (double)(writer->snapshots - writer->committed) *
+                           fmax(mw_snapshot_bytes(writer->simulation), 1 << 16);
+    double due = writer->hdf && (writer->committed == 0 || 4 * waiting >= writer->index_bytes ||
+                                 step_seconds > writer->step_seconds + 0.1);
+    mw_team_reduce(writer->grid->team, writer->scope, &due, 1, MW_MAX);
+    if (due != 0)
+        mw_writer_commit(writer, step_seconds);
+}
+
+void mw_writer_commit(mw_writer *writer, double step_seconds)
+{
+    write_samples(writer);
+    writer->committed = writer->snapshots;
+    writer->step_seconds = step_seconds;
+    if (!writer->hdf)
+        return;
+    publish(writer);
     if (writer->file == writer->path)
         return;
     if (!writer->continues)
@@ -400,7 +419,7 @@ void mw_writer_set_status(mw_writer *writer, const char *status)
     if (!is_usable(writer))
         return;
     mw_hdf_set_text(writer->hdf, writer->hdf->file, "status", status);
-    mw_hdf_flush(writer->hdf);
+    publish(writer);
 }
 
 void mw_writer_describe(const mw_writer *writer)

@@ -27,6 +27,9 @@ void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2])
 void mw_writer_transform(mw_writer *writer, const mw_transform *transform);
 /* Makes all that has been given so far complete. */
 void mw_writer_commit(mw_writer *writer, double step_seconds);
+/* A commit rewrites the index of all snapshots. Where they are small and very many, this waits for
+ * as many as outweigh that, or for a tenth of a second of stepping. */
+void mw_writer_commit_if_due(mw_writer *writer, double step_seconds);
 size_t mw_writer_snapshots(const mw_writer *writer);
 
 /* Not collective. These do nothing to a file that a write has failed on. */

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Usage: bench.py [speed] [answers] [choices]."""
+"""Prints the tables of docs/performance.md. Usage: bench.py [speed] [answers] [choices] [growth]."""
 import importlib
 import os
 import shutil
@@ -13,7 +13,7 @@ sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 if __name__ == "__main__":
     home = os.getcwd()
-    parts = [importlib.import_module(name) for name in sys.argv[1:] or ("speed", "answers", "choices")]
+    parts = [importlib.import_module(name) for name in sys.argv[1:] or ("speed", "answers", "choices", "growth")]
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         for part in parts:

@@ -50,8 +50,10 @@ static void take_steps(void *data)
     const input *in = data;
     const mw_problem *problem = &in->scenario->problem;
     mw_team team = MW_SOLO;
-    if (mw_axis_estimate(problem, 0) * mw_axis_estimate(problem, 1) * mw_axis_estimate(problem, 2) >
-        3000)
+    double nodes = 1;
+    for (int a = 0; a < MW_AXES; a++)
+        nodes *= mw_axis_estimate(problem, (mw_layering){MW_STRETCHED_LAYERS}, a);
+    if (nodes > 3000)
         return;
     mw_simulation *simulation = mw_simulation_new(in->scope, problem, &team, (mw_options){0});
     mw_simulation_start(simulation);

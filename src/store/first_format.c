@@ -1,4 +1,4 @@
-#include "problem/spectrum.h"
+#include "store/first_format.h"
 
 #include <math.h>
 
@@ -11,7 +11,8 @@ static void place_in_box(const mw_problem *problem, double part, double point[MW
 }
 
 /* Samples thin out with time, to catch an early pulse. Slopes are local, so nothing aliases. */
-double mw_forcing_period(const mw_problem *problem, const mw_field *forcing, double from, double to)
+static double forcing_period(const mw_problem *problem, const mw_field *forcing, double from,
+                             double to)
 {
     double level = 0, slope = 0, point[MW_AXES];
     place_in_box(problem, 0.45, point);
@@ -27,7 +28,7 @@ double mw_forcing_period(const mw_problem *problem, const mw_field *forcing, dou
     return isnormal(level / slope) ? 2 * MW_PI * sqrt(level / slope) : 0;
 }
 
-double mw_longest_wavelength(const mw_problem *problem)
+mw_layering mw_first_format_layering(const mw_problem *problem)
 {
     double side = 0, speed = 0, longest = 0, point[MW_AXES];
     for (int k = 0; k < MW_AXES; k++) {
@@ -37,11 +38,11 @@ double mw_longest_wavelength(const mw_problem *problem)
     }
     const mw_field *forcing;
     for (size_t k = 0; (forcing = mw_problem_forcing(problem, k)); k++)
-        longest = fmax(longest, speed * mw_forcing_period(problem, forcing, 1e-2 * side / speed,
-                                                          1e4 * side / speed));
+        longest = fmax(longest, speed * forcing_period(problem, forcing, 1e-2 * side / speed,
+                                                       1e4 * side / speed));
     /* Initial data makes waves up to about the size of the box. */
     if (longest == 0 || !mw_field_is_zero(&problem->initial) ||
         !mw_field_is_zero(&problem->velocity))
         longest = fmax(longest, side / 2);
-    return fmin(longest, 100 * side);
+    return (mw_layering){MW_CLOSED_LAYERS, fmin(longest, 100 * side)};
 }
