@@ -5,9 +5,9 @@ libcore_la_SOURCES = \
 	src/base/field.c src/base/field.h src/base/lock.c src/base/lock.h src/base/machine.c \
 	src/base/machine.h src/base/quadrature.c src/base/quadrature.h src/base/scope.c \
 	src/base/scope.h src/base/team.c src/base/team.h src/base/text.c src/base/text.h \
-	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c src/geometry/level_set.h \
-	src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c src/geometry/region.h \
-	src/geometry/shape.c src/geometry/shape.h \
+	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c \
+	src/geometry/level_set.h src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c \
+	src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \
 	src/problem/problem.c src/problem/problem.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/density.c \
 	src/grid/density.h src/grid/detail.c src/grid/detail.h src/grid/embed.c src/grid/embed.h \
@@ -19,11 +19,11 @@ libcore_la_SOURCES = \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
-	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h src/sweep/kernel.h \
-	src/sweep/kernel_choice.c src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
-	src/sweep/program.c src/sweep/program.h src/sweep/program_run.c src/sweep/published.c \
-	src/sweep/published.h src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c \
-	src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
+	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h \
+	src/sweep/kernel.h src/sweep/kernel_choice.c src/sweep/line.c src/sweep/line.h \
+	src/sweep/operation.h src/sweep/program.c src/sweep/program.h src/sweep/program_run.c \
+	src/sweep/published.c src/sweep/published.h src/sweep/reference.c src/sweep/reference.h \
+	src/sweep/ring.c src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
 	src/solver/absorber.c src/solver/absorber.h src/solver/advice.c src/solver/advice.h \
 	src/solver/energy.c src/solver/energy.h src/solver/footprint.c src/solver/footprint.h \
 	src/solver/gather.c src/solver/gather.h src/solver/ghost_system.c src/solver/ghost_system.h \
@@ -31,11 +31,11 @@ libcore_la_SOURCES = \
 	src/solver/scheme.c src/solver/scheme.h src/solver/simulation.c src/solver/simulation.h \
 	src/solver/sources.c src/solver/sources.h src/solver/sweeper.c src/solver/sweeper.h \
 	src/solver/walls.c src/solver/walls.h \
-	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c src/store/conventions.h \
-	src/store/dataset.c src/store/dataset.h src/store/files.c src/store/files.h \
-	src/store/first_format.c src/store/first_format.h src/store/hdf.c src/store/hdf.h \
-	src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h src/store/writer.c \
-	src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
+	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/files.c \
+	src/store/files.h src/store/first_format.c src/store/first_format.h src/store/hdf.c \
+	src/store/hdf.h src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h \
+	src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \

@@ -144,3 +144,12 @@ probes = ( {{ at = {list(probe)}; }} );""", *wall))
                     for sign in (1, -1) for r in [np.linalg.norm(far - sign * near)])
         return np.abs(u - exact).max() / np.abs(exact).max()
     assert error(0.01) < 1.3 * error(0.11) < 0.03
+
+
+def test_the_many_signals_of_an_array_keep_their_own_numbers():
+    def array(signal):
+        listed = ",".join(f'{{ type = "point"; at = {0.1 + k / 500}; signal = "{signal(k)}"; }}' for k in range(400))
+        return run(f"grid = {{ x = [0, 1]; cells = 50; }}; time = {{ end = 1; }}; sources = ( {listed} );").u
+    # A hundred spellings of a formula are too many for them to share a parser.
+    apart = array(lambda k: f"log10({k + 2})*sin(3.5e0*t)" + "*cos(0)" * (k % 100))
+    np.testing.assert_allclose(array(lambda k: f"log10({k + 2})*sin(3.5e0*t)"), apart, rtol=0, atol=1e-11)

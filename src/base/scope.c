@@ -128,7 +128,8 @@ static bool deserves_mapping(size_t bytes)
 void *mw_alloc(mw_scope *scope, size_t count, size_t size)
 {
     char *block = NULL;
-    size_t bytes = count * size + sizeof(entry) + ALIGNMENT;
+    const bool plain = size != sizeof(double) && size < 2 * (size_t)ALIGNMENT && count < 256;
+    size_t bytes = count * size + sizeof(entry) + (plain ? 0 : ALIGNMENT);
     bool mapped = deserves_mapping(bytes);
     if (size == 0 || count < SIZE_MAX / 2 / size)
         block = mapped ? map_block(bytes) : calloc(1, bytes);
@@ -136,7 +137,7 @@ void *mw_alloc(mw_scope *scope, size_t count, size_t size)
         mw_fail(scope, "out of memory: could not get %.3g more bytes; use a coarser grid",
                 (double)count * (double)size);
     char *memory = block + sizeof(entry);
-    memory += -(uintptr_t)memory % ALIGNMENT;
+    memory += plain ? 0 : -(uintptr_t)memory % ALIGNMENT;
     entry *item = (entry *)memory - 1;
     *item = (entry){scope->ring.previous, &scope->ring, block, mapped ? bytes : 0, NULL, NULL};
     item->previous->next = item->next->previous = item;

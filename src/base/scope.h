@@ -38,7 +38,8 @@ mw_scope *mw_scope_new(void);
 mw_scope *mw_scope_child(mw_scope *parent);
 void mw_scope_free(mw_scope *scope);
 
-/* Zeroed and aligned to a cache line. Pages that are never written cost no memory. */
+/* Zeroed. Doubles, long arrays and large structures are aligned to a cache line. Pages that are
+ * never written cost no memory. */
 void *mw_alloc(mw_scope *scope, size_t count, size_t size);
 /* Makes room for element `count` of an array that this function alone has allocated. */
 void *mw_grow(mw_scope *scope, void *array, size_t count, size_t size);

@@ -11,6 +11,9 @@
 #include "base/text.h"
 
 enum { MOST_TERMS = 8, IN_SPACE = 7, IN_TIME = 8, DEEPEST = 256 };
+/* A parser takes 4 kB. Beyond so many formulas, those that differ only in their numbers, as the
+ * signals of an array do, share one. */
+enum { FEW_FORMULAS = 256, MOST_PATTERNS = 64, MOST_NUMBERS = 19 };
 
 const char *const mw_function_names[] = {
     "sin",  "cos",   "tan",   "asin",  "acos", "atan",    "atan2",   "sinh",  "cosh",
@@ -21,7 +24,7 @@ const char *const mw_function_names[] = {
 /* A parser holds the addresses of its variables, so each thread needs its own. */
 typedef struct {
     _Alignas(64) muParserHandle_t handle;
-    double variables[MW_AXES + 1];
+    double variables[MW_AXES + 1 + MOST_NUMBERS];
 } parser;
 
 typedef struct {
@@ -29,6 +32,18 @@ typedef struct {
     const char *text;
     _Atomic(parser *) others; /* made when a second thread comes; those beyond share the last */
 } evaluator;
+
+typedef struct {
+    evaluator *shared; /* of the text with _a, _b, ... for its numbers */
+    size_t count;
+    double numbers[];
+} instance;
+
+struct mw_evaluators {
+    mw_scope *scope;
+    size_t formulas, pattern_count;
+    evaluator *patterns[MOST_PATTERNS];
+};
 
 static double bessel(double (*function)(int, double), double order, double x)
 {
@@ -159,6 +174,8 @@ static void open_parser(parser *p, const char *text)
     for (size_t k = 0; k < MW_LENGTH(names); k++)
         if (strchr(text, *names[k]))
             mupDefineVar(p->handle, names[k], &p->variables[k]);
+    for (const char *at = text; (at = strchr(at, '_')); at++)
+        mupDefineVar(p->handle, (char[]){'_', at[1], 0}, &p->variables[MW_AXES + 1 + at[1] - 'a']);
     define_functions(p->handle, text);
     spell_out_logic(strlen(text) < MW_LONGEST_EVALUATED ? text : "", spelt);
     mupSetExpr(p->handle, spelt);
@@ -190,10 +207,12 @@ double mw_evaluate_constant(const char *text)
     return value;
 }
 
-static double evaluate_with(parser *p, const char *text, const double point[MW_AXES], double time)
+static double evaluate_with(parser *p, const instance *of, const double point[MW_AXES], double time)
 {
     if (!p->handle)
-        open_parser(p, text);
+        open_parser(p, of->shared->text);
+    for (size_t k = 0; k < of->count; k++)
+        p->variables[MW_AXES + 1 + k] = of->numbers[k];
     memcpy(p->variables, point, sizeof(double[MW_AXES]));
     p->variables[MW_AXES] = time;
     return mupEval(p->handle);
@@ -205,7 +224,7 @@ static parser *other_parsers(evaluator *self)
         return self->others;
 #pragma omp critical(mw_parser_creation)
     if (!self->others) {
-        parser *others = aligned_alloc(sizeof(parser), MW_MAX_THREADS * sizeof(parser));
+        parser *others = aligned_alloc(_Alignof(parser), MW_MAX_THREADS * sizeof(parser));
         self->others = others ? memset(others, 0, MW_MAX_THREADS * sizeof(parser)) : NULL;
     }
     return self->others;
@@ -213,17 +232,18 @@ static parser *other_parsers(evaluator *self)
 
 static double evaluate(void *data, const double point[MW_AXES], double time)
 {
-    evaluator *self = data;
+    const instance *of = data;
+    evaluator *self = of->shared;
     const int thread = omp_get_thread_num();
     if (thread == 0)
-        return evaluate_with(&self->first, self->text, point, time);
+        return evaluate_with(&self->first, of, point, time);
     parser *others = other_parsers(self);
     double value = NAN;
     if (others && thread < MW_MAX_THREADS)
-        return evaluate_with(&others[thread], self->text, point, time);
+        return evaluate_with(&others[thread], of, point, time);
 #pragma omp critical(mw_shared_parser)
     if (others)
-        value = evaluate_with(others, self->text, point, time);
+        value = evaluate_with(others, of, point, time);
     return value;
 }
 
@@ -249,14 +269,66 @@ static int dependence(const char *from, const char *to)
     return uses;
 }
 
-static void attach(mw_scope *scope, mw_field *field, const char *text)
+static evaluator *new_evaluator(mw_scope *scope, const char *text)
 {
     evaluator *self = MW_NEW(scope, evaluator, 1);
-    const int uses = dependence(text, text + strlen(text));
     self->text = text;
     mw_defer(scope, destroy, self);
+    return self;
+}
+
+/* Takes the numbers out of a text. Returns their count, or 0 if they are too many. */
+static size_t find_pattern(const char *text, mw_text *pattern, double numbers[MOST_NUMBERS])
+{
+    size_t count = 0;
+    for (const char *at = text; *at;) {
+        char *end;
+        if (!(isdigit((unsigned char)*at) || *at == '.') ||
+            (at > text && isalnum((unsigned char)at[-1]))) {
+            mw_text_print(pattern, "%c", *at++);
+            continue;
+        }
+        if (count == MOST_NUMBERS)
+            return 0;
+        numbers[count] = strtod(at, &end);
+        mw_text_print(pattern, "_%c", (int)('a' + count++));
+        at = end;
+    }
+    return pattern->length < MW_LONGEST_EVALUATED ? count : 0;
+}
+
+static instance *new_instance(mw_evaluators *all, const char *text)
+{
+    double numbers[MOST_NUMBERS];
+    mw_text pattern = {.scope = all->scope};
+    size_t count = ++all->formulas > FEW_FORMULAS ? find_pattern(text, &pattern, numbers) : 0,
+           k = 0;
+    while (count && k < all->pattern_count && strcmp(all->patterns[k]->text, pattern.data) != 0)
+        k++;
+    count = k < MOST_PATTERNS ? count : 0;
+    if (count && k == all->pattern_count)
+        all->patterns[all->pattern_count++] =
+            new_evaluator(all->scope, mw_format(all->scope, "%s", pattern.data));
+    mw_release(pattern.data);
+    instance *made = mw_alloc(all->scope, 1, sizeof *made + count * sizeof *numbers);
+    made->shared = count ? all->patterns[k] : new_evaluator(all->scope, text);
+    made->count = count;
+    memcpy(made->numbers, numbers, count * sizeof *numbers);
+    return made;
+}
+
+mw_evaluators *mw_evaluators_new(mw_scope *scope)
+{
+    mw_evaluators *all = MW_NEW(scope, mw_evaluators, 1);
+    all->scope = scope;
+    return all;
+}
+
+static void attach(mw_evaluators *all, mw_field *field, const char *text)
+{
+    const int uses = dependence(text, text + strlen(text));
     field->at = evaluate;
-    field->data = self;
+    field->data = new_instance(all, text);
     field->in_space = uses & IN_SPACE;
     field->in_time = uses & IN_TIME;
     field->flat_axes = (unsigned)(~uses & IN_SPACE);
@@ -298,10 +370,11 @@ static const char *unguarded(mw_scope *scope, const char *text, const char **gua
     return mw_format(scope, "%.*s", (int)(colon - mark - 1), mark + 1);
 }
 
-void mw_evaluator_attach(mw_scope *scope, mw_field *field, const char *text)
+void mw_evaluator_attach(mw_evaluators *all, mw_field *field, const char *text)
 {
+    mw_scope *scope = all->scope;
     const char *guard = NULL;
-    attach(scope, field, text);
+    attach(all, field, text);
     if (!field->in_time || !field->in_space)
         return;
     text = unguarded(scope, text, &guard);
@@ -322,7 +395,7 @@ void mw_evaluator_attach(mw_scope *scope, mw_field *field, const char *text)
             if (mw_evaluator_fault(factors[k].data))
                 return;
             parts[k * MOST_TERMS + terms] = *field;
-            attach(scope, &parts[k * MOST_TERMS + terms], factors[k].data);
+            attach(all, &parts[k * MOST_TERMS + terms], factors[k].data);
         }
     }
     field->terms = terms;

@@ -20,6 +20,7 @@ struct mw_parameters {
     mw_scope *scope;
     mw_setting *group;
     parameter *items;
+    mw_evaluators *evaluators;
     int dimension;
 };
 
@@ -255,7 +256,7 @@ mw_field mw_formula_field(mw_parameters *parameters, mw_setting *setting, int al
     if (expansion.uses == 0)
         field.constant = constant_value(parameters, setting, expansion);
     else
-        mw_evaluator_attach(parameters->scope, &field, expansion.text);
+        mw_evaluator_attach(parameters->evaluators, &field, expansion.text);
     return field;
 }
 
@@ -263,7 +264,8 @@ mw_parameters *mw_parameters_new(mw_scope *scope, mw_setting *group, int dimensi
 {
     const size_t count = group ? group->count : 0;
     mw_parameters *parameters = MW_NEW(scope, mw_parameters, 1);
-    *parameters = (mw_parameters){scope, group, MW_NEW(scope, parameter, count), dimension};
+    *parameters = (mw_parameters){scope, group, MW_NEW(scope, parameter, count),
+                                  mw_evaluators_new(scope), dimension};
     for (size_t k = 0; k < count; k++) {
         const char *name = group->items[k]->name;
         if ((!name[1] && strchr(VARIABLES, *name)) || strcmp(name, "pi") == 0 ||

@@ -182,8 +182,11 @@ static void write_attributes(mw_writer *writer, const mw_header *header)
                                     {"inputs_hash", header->inputs},
                                     {"run_id", header->run_id}};
     mw_hdf_set_whole(hdf, "format_version", MW_FORMAT_VERSION);
-    for (size_t k = 0; k < MW_LENGTH(texts); k++)
-        mw_hdf_set_text(hdf, hdf->file, texts[k][0], mw_valid_utf8(writer->scope, texts[k][1]));
+    for (size_t k = 0; k < MW_LENGTH(texts); k++) {
+        mw_scope *scratch = mw_scope_child(writer->scope);
+        mw_hdf_set_text(hdf, hdf->file, texts[k][0], mw_valid_utf8(scratch, texts[k][1]));
+        mw_scope_free(scratch);
+    }
     mw_hdf_set_real(hdf, "dt", simulation->plan.dt);
     mw_hdf_set_whole(hdf, "steps", simulation->plan.steps);
     mw_hdf_set_whole(hdf, "active_nodes", (long)writer->grid->inside_count);
@@ -341,6 +344,7 @@ void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2])
 {
     const mw_simulation *simulation = writer->simulation;
     const double time = mw_simulation_time(simulation, simulation->step);
+    write_samples(writer); /* so that the traces of a failed run reach its last snapshot */
     reserve(writer, mw_snapshot_bytes(simulation));
     write_field(writer, writer->field, (long)writer->snapshots, simulation->state.now, time, 1);
     append_lists(writer, (double[LISTS]){time, energy, error[0], error[1]});
