@@ -2,35 +2,47 @@
 
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
-	src/base/field.c src/base/field.h src/base/lock.c src/base/lock.h src/base/machine.c \
-	src/base/machine.h src/base/quadrature.c src/base/quadrature.h src/base/scope.c \
+	src/base/field.c src/base/field.h src/base/instructions.c src/base/instructions.h \
+	src/base/lock.c src/base/lock.h src/base/machine.c src/base/machine.h src/base/pool.c \
+	src/base/pool.h src/base/quadrature.c src/base/quadrature.h src/base/scope.c \
 	src/base/scope.h src/base/team.c src/base/team.h src/base/text.c src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c \
 	src/geometry/level_set.h src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c \
 	src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \
 	src/problem/problem.c src/problem/problem.h \
-	src/grid/axis.c src/grid/axis.h src/grid/cut_cell.c src/grid/cut_cell.h src/grid/density.c \
-	src/grid/density.h src/grid/detail.c src/grid/detail.h src/grid/embed.c src/grid/embed.h \
-	src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h src/grid/grid.c \
-	src/grid/grid.h src/grid/layer.c src/grid/layer.h src/grid/medium.c src/grid/medium.h \
-	src/grid/patch.c src/grid/patch.h src/grid/sample.c src/grid/sample.h src/grid/sites.c \
-	src/grid/sites.h src/grid/stencil.c src/grid/stencil.h src/grid/survey.c src/grid/survey.h \
-	src/grid/taps.c src/grid/taps.h \
+	src/grid/axis.c src/grid/axis.h src/grid/cell.c src/grid/cell.h src/grid/cell_parts.c \
+	src/grid/cut.c src/grid/cut.h src/grid/cut_polygon.c src/grid/density.c src/grid/density.h \
+	src/grid/detail.c src/grid/detail.h src/grid/embed.c src/grid/embed.h src/grid/feature.c \
+	src/grid/feature.h src/grid/ghost.c src/grid/ghost.h src/grid/grid.c src/grid/grid.h \
+	src/grid/layer.c src/grid/layer.h src/grid/patch.c src/grid/patch.h src/grid/pieces.c \
+	src/grid/pieces.h src/grid/sample.c src/grid/sample.h src/grid/sites.c src/grid/sites.h \
+	src/grid/stencil.c src/grid/stencil.h src/grid/survey.c src/grid/survey.h src/grid/taps.c \
+	src/grid/taps.h \
+	src/operator/medium.c src/operator/medium.h src/operator/operator.c src/operator/operator.h \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
+	src/forcing/sources.c src/forcing/sources.h src/forcing/walls.c src/forcing/walls.h \
+	src/method/method.c src/method/method.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
 	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h \
-	src/sweep/kernel.h src/sweep/kernel_choice.c src/sweep/line.c src/sweep/line.h \
-	src/sweep/operation.h src/sweep/program.c src/sweep/program.h src/sweep/program_run.c \
-	src/sweep/published.c src/sweep/published.h src/sweep/reference.c src/sweep/reference.h \
-	src/sweep/ring.c src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
-	src/solver/absorber.c src/solver/absorber.h src/solver/advice.c src/solver/advice.h \
-	src/solver/energy.c src/solver/energy.h src/solver/footprint.c src/solver/footprint.h \
-	src/solver/gather.c src/solver/gather.h src/solver/ghost_system.c src/solver/ghost_system.h \
-	src/solver/measure.c src/solver/measure.h src/solver/plan.c src/solver/plan.h \
-	src/solver/scheme.c src/solver/scheme.h src/solver/simulation.c src/solver/simulation.h \
-	src/solver/sources.c src/solver/sources.h src/solver/sweeper.c src/solver/sweeper.h \
-	src/solver/walls.c src/solver/walls.h \
+	src/sweep/kernel.h src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
+	src/sweep/program.c src/sweep/program.h src/sweep/program_run.c src/sweep/published.c \
+	src/sweep/published.h src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c \
+	src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
+	src/centered/absorber.c src/centered/absorber.h src/centered/advice.c \
+	src/centered/centered.c src/centered/centered.h src/centered/energy.c src/centered/energy.h \
+	src/centered/gather.c src/centered/gather.h src/centered/ghost_system.c \
+	src/centered/ghost_system.h src/centered/plan.c src/centered/plan.h src/centered/rim.c \
+	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/support.c \
+	src/centered/sweeper.c src/centered/sweeper.h \
+	src/local/clusters.c src/local/clusters.h src/local/energy.c src/local/inertia.c \
+	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
+	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
+	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \
+	src/local/stepper.h src/local/table.h src/local/tabulate.c src/local/tabulate.h \
+	src/local/window.c src/local/window.h \
+	src/solver/advice.c src/solver/advice.h src/solver/choice.c src/solver/choice.h \
+	src/solver/measure.c src/solver/measure.h src/solver/simulation.c src/solver/simulation.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
 	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/files.c \
 	src/store/files.h src/store/first_format.c src/store/first_format.h src/store/hdf.c \
@@ -47,8 +59,8 @@ libcore_la_SOURCES = \
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(MPI_LIBS)
 
-# One kernel source, built for each instruction set.
-KERNEL = src/sweep/kernel.c src/sweep/vector.h
+# Each kernel has one source, built for each instruction set.
+KERNEL = src/sweep/kernel.c src/sweep/vector.h src/local/kernel.c
 libkernel_portable_la_SOURCES = $(KERNEL)
 libkernel_portable_la_CFLAGS = $(AM_CFLAGS) -DKERNEL=portable
 if HAVE_AVX2

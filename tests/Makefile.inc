@@ -3,7 +3,8 @@
 if HAVE_CMOCKA
 check_PROGRAMS = tests/unit/unit
 TESTS = tests/unit/unit
-tests_unit_unit_SOURCES = tests/unit/main.c tests/unit/unit.h tests/unit/line_solves.c tests/unit/base.c
+tests_unit_unit_SOURCES = tests/unit/main.c tests/unit/unit.h tests/unit/line_solves.c tests/unit/base.c \
+	tests/unit/operator.c tests/unit/programs.c
 tests_unit_unit_LDADD = libcore.la $(CMOCKA_LIBS)
 endif
 

@@ -16,7 +16,7 @@ CONFIGS = ROOT / "configs"
 
 def moltwave(*arguments, status=0, launcher=(), program=PROGRAM, **options):
     done = subprocess.run([*launcher, program, *map(str, arguments)], capture_output=True,
-                          text=True, errors="replace", timeout=600, **options)
+                          text=True, errors="replace", timeout=120, **options)
     assert done.returncode == status, done.stderr
     return done
 
@@ -119,6 +119,18 @@ output = {{ every = 0.05; }};
 DIRICHLET_DISK = disk(5.520078110286311)
 NEUMANN_DISK = disk(3.831705970207512, "neumann")
 NEUMANN_DIPOLE = disk(1.841183781340659, "neumann", mode="besselj(1, k*r) * X / r")
+
+
+def rigid_ball(cells):
+    """The lowest mode of the unit ball, off the grid's centre, with `cells` to a radius."""
+    return f"""
+parameters = {{ k = 2.081575977818101; X = "x - 0.013"; r = "sqrt(X^2 + (y + 0.007)^2 + (z - 0.004)^2)";
+               shape = "(sin(k*r)/(k*r) - cos(k*r))/(k*r)*X/r"; }};
+grid = {{ {" ".join(f"{x} = [{-1 - 1 / cells}, {1 + 1 / cells}];" for x in "xyz")} cells = {2 * cells + 2}; }};
+geometry = ( {{ shape = "sphere"; center = [0.013, -0.007, 0.004]; radius = 1; wall = "neumann"; }} );
+initial = {{ u = "shape"; }}; exact = "shape * cos(k*t)"; time = {{ end = 2; }}; output = {{ every = 0.25; }};
+"""
+
 
 SHAPES = {
     "disk": '{ shape = "circle"; center = [0.013, -0.007]; radius = 1; wall = "WALL"; }',
@@ -236,6 +248,8 @@ SPEED = "medium.speed=1 + 0.3*sin(3*x + y) - 0.3*(y > x/3 - 0.1)"
 GRADED = 'grid.refine=({ axis = "y"; from = -0.1; to = 0.1; spacing = 0.02; })'
 FEW = 'sources[2]={ type = "soft"; x = 0.51; signal = "t^2"; }'
 FOURTH = "scheme.order=4"
+LOCAL = "scheme.method=local"
+RIGID = 'geometry[0].wall={ type = "neumann"; value = "t*t*x"; }'
 
 # Between them, every scheme and every kind of wall: a scenario and its settings.
 VARIED = {
@@ -256,6 +270,13 @@ VARIED = {
     "3D, few sources": (busy(3), FEW, "geometry=()", "scheme.method=diffusive"),
     "3D, outflow": (busy(3), OUTFLOW),
     "3D, order 4": (busy(3), FOURTH, SPEED, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
+    "local, 1D": (busy(1), LOCAL, LAYERS, RIGID),
+    "local": (busy(2), LOCAL, MIXED, SPEED, FEW),
+    "local, order 2": (busy(2), LOCAL, "scheme.order=2", "boundary.default=periodic", "geometry[1].wall.value=t^3*x"),
+    "local, absorbing": (busy(2), LOCAL, LAYERS, RIGID, FEW),
+    "local, implicit": (busy(2), LOCAL, OUTFLOW, RIGID, GRADED),
+    "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann"),
+    "local, 3D, absorbing": (busy(3), LOCAL, SPEED, FEW, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
     "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW, FEW),
     "serial published": (busy(2), "scheme.quadrature=published", OUTFLOW),
     "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),

@@ -9,7 +9,8 @@ SCHEMES = {"`plain`": ["scheme.splitting=plain"], "`corrected`": ["scheme.splitt
            "`none`": ["scheme.splitting=none"],
            "order 4 `corrected`": ["scheme.order=4", "scheme.splitting=corrected"],
            "order 4 `none`": ["scheme.order=4", "scheme.splitting=none"],
-           "`diffusive`": ["scheme.method=diffusive"], "`published`": ["scheme.quadrature=published"]}
+           "`diffusive`": ["scheme.method=diffusive"], "`published`": ["scheme.quadrature=published"],
+           "`local`": ["scheme.method=local", "time.cfl=0.5"]}
 
 
 def strip(exact, cells, end, rest):
@@ -23,23 +24,24 @@ def leaving(face):
                  f'boundary = {{ x_min = "{face}"; x_max = "{face}"; default = "periodic"; }};')
 
 
-def ball(wall):
-    return f"""parameters = {{ r = "sqrt(1e-30 + x^2 + y^2 + z^2)"; mode = "sin(2*pi*r)/r"; }};
+def ball(wall, k):
+    return f"""parameters = {{ k = {k}; r = "sqrt(1e-30 + x^2 + y^2 + z^2)"; mode = "sin(k*r)/r"; }};
 grid = {{ x = [0, 1.1]; y = [0, 1.1]; z = [0, 1.1]; cells = 7; }}; boundary = {{ default = "neumann"; }};
 geometry = ( {{ shape = "sphere"; center = [0, 0, 0]; radius = 1; wall = "{wall}"; }} );
-initial = {{ u = "mode"; }}; exact = "mode*cos(2*pi*t)"; time = {{ end = 0.25; cfl = 1; }};"""
+initial = {{ u = "mode"; }}; exact = "mode*cos(k*t)"; time = {{ end = 0.25; cfl = 1; }};"""
 
 
-WALLED = '{ shape = "circle"; center = [0.51, 0.48]; radius = 0.4; wall = { type = "KIND"; value = "U"; }; }'
+WALLED = '{ shape = "circle"; center = [0.51, 0.48]; radius = 0.4; wall = { value = "U"; }; }'
 ROWS = {
     "Dirichlet and Neumann faces, with data": manufactured(2, "dnnd"),
     "Periodic faces": manufactured(2, "pppp"),
     "Outflow faces": leaving("outflow"),
     "Absorbing faces": leaving("absorbing"),
     "Embedded Dirichlet walls": DIRICHLET_DISK.replace("cells = 88", "cells = 44"),
-    "Changing data on them": manufactured(2, "dddd", 32, WALLED.replace("KIND", "dirichlet")),
+    "Changing data on them": manufactured(2, "dddd", 32, WALLED),
     "Embedded Neumann walls": NEUMANN_DISK.replace("cells = 88", "cells = 44"),
-    "Nonzero data on them": manufactured(2, "dddd", 16, WALLED.replace("KIND", "neumann")),
+    "Nonzero data on them": NEUMANN_DISK.replace("cells = 88", "cells = 22").replace("3.831705970207512", "3").replace(
+        '"neumann"', '{ type = "neumann"; value = "-k*besselj(1, k)*cos(k*t)"; }'),
     "Neumann screens": strip(
         "(x < 1/3 ? cos(1.5*pi*(x + 1)) : -cos(1.5*pi*(x - 1))) * cos(1.5*pi*t)", 40, 1,
         'boundary = { default = "neumann"; };'
@@ -52,8 +54,8 @@ ROWS = {
     "Graded axes": manufactured(2, "dddd").replace(
         "cells =", 'refine = ( { axis = "x"; from = 0.4; to = 0.5; spacing = 0.03; } ); cells ='),
     "3D boxes": manufactured(3, "ddppnn", cells=6),
-    "3D Dirichlet walls": ball("dirichlet"),
-    "3D Neumann walls": ball("neumann"),
+    "3D Dirichlet walls": ball("dirichlet", 2 * np.pi),
+    "3D Neumann walls": ball("neumann", 4.493409457909064),
     "MPI": manufactured(2, "dnnd"),
 }
 

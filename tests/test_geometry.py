@@ -129,7 +129,7 @@ def test_a_neumann_wall_that_meets_a_face_stays_bounded(face):
     (square('{ shape = "screen"; from = [0.5, 0]; to = [0.5, 0.5]; wall = "neumann"; }'), "a Neumann screen"),
     (square(rectangle([0.1, 0.1], [0.5, 0.5], 'wall = { type = "neumann"; value = 1; };')), "nonzero data")])
 def test_refusals(scenario, cause):
-    message = refusal(scenario)
+    message = refusal(scenario, "scheme.method=centered")
     assert cause in message and message.startswith(("case.cfg:1:", "case.cfg:2:"))
 
 

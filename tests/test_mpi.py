@@ -25,7 +25,7 @@ def test_one_to_four_ranks_agree(cfl):
         assert_agree(run(*case, **on_ranks(ranks)), serial)
 
 
-@pytest.mark.parametrize("case", [name for name in VARIED if not name.startswith(("1D", "serial"))])
+@pytest.mark.parametrize("case", [name for name in VARIED if not name.startswith(("1D", "serial", "local, 1D"))])
 def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
     settings = *VARIED[case], "time.step=0.05"
     run(*settings, "time.end=0.6", **on_ranks(3))
@@ -33,7 +33,7 @@ def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
 
 
 @pytest.mark.parametrize("settings, status, cause", [
-    (VARIED["serial ghosts"][1:], 2, "an embedded Neumann wall does not work with MPI"),
+    ([*VARIED["serial ghosts"][1:], "scheme.method=centered"], 2, "an embedded Neumann wall does not work with MPI"),
     (["scheme.splitting=none"], 2, "the unsplit solve"),
     (["scheme.quadrature=published"], 2, '"published" does not work with MPI'),
     (["time.clf=1"], 2, "unknown key"),

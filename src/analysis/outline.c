@@ -78,7 +78,7 @@ uint8_t *mw_outline(mw_scope *scope, const mw_canvas *canvas, const mw_problem *
     const int counts[2] = {canvas->width, canvas->height};
     const size_t total = (size_t)counts[0] * (size_t)counts[1];
     uint8_t *pixels = memset(MW_NEW(scope, uint8_t, total), MW_OUTSIDE, total);
-    mw_tracer *tracer = mw_tracer_new(scope, &problem->region);
+    mw_caster *caster = mw_caster_new(scope, &problem->region);
     for (int way = 0; way < (problem->region.dimension > 1 ? 2 : 1); way++) {
         double *samples = MW_NEW(scope, double, (size_t)counts[way] + 1);
         mw_line line = {
@@ -90,7 +90,7 @@ uint8_t *mw_outline(mw_scope *scope, const mw_canvas *canvas, const mw_problem *
             if (problem->region.dimension > 1)
                 line.point[mw_plane_axis(plane, !way)] =
                     mw_canvas_coordinate(canvas, !way, k + 0.5);
-            mark_line(canvas, problem, mw_trace(tracer, line), line.axis, way,
+            mark_line(canvas, problem, mw_cast(caster, line), line.axis, way,
                       pixels + (size_t)k * (way ? 1 : (size_t)counts[0]));
         }
     }

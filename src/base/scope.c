@@ -270,3 +270,13 @@ const char *mw_warning(const mw_scope *scope, size_t index)
 {
     return index < scope->family->warning_count ? scope->family->warnings[index].text : NULL;
 }
+
+size_t mw_warning_count(const mw_scope *scope)
+{
+    return scope->family->warning_count;
+}
+
+void mw_warnings_rewind(mw_scope *scope, size_t count)
+{
+    scope->family->warning_count = count;
+}

@@ -61,6 +61,9 @@ void mw_warn(mw_scope *scope, mw_where where, const char *format, ...) MW_PRINTF
 /* For what may hold of many shapes or sources. A repeat from the same call only adds to a count at
  * the end of the first. */
 void mw_warn_counted(mw_scope *scope, mw_where where, const char *format, ...) MW_PRINTF(3);
+/* Work that is thrown away takes its warnings back, to the count that there was before it. */
+size_t mw_warning_count(const mw_scope *scope);
+void mw_warnings_rewind(mw_scope *scope, size_t count);
 /* The family's warnings in order; NULL past the last. */
 const char *mw_warning(const mw_scope *scope, size_t index);
 

@@ -80,9 +80,10 @@ void mw_team_shift(const mw_team *team, int step, const double *out, double *in,
     int to = (team->rank + team->size + step) % team->size;
     int from = (team->rank + team->size - step) % team->size;
     bool sends = out && (ring || to == team->rank + step);
+    bool hears = in && (ring || from == team->rank - step);
     MPI_Sendrecv(out, sends ? (int)count : 0, MPI_DOUBLE, sends ? to : MPI_PROC_NULL, 0, in,
-                 in ? (int)count : 0, MPI_DOUBLE, in ? from : MPI_PROC_NULL, 0, MPI_COMM_WORLD,
-                 MPI_STATUS_IGNORE);
+                 hears ? (int)count : 0, MPI_DOUBLE, hears ? from : MPI_PROC_NULL, 0,
+                 MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 
 #else /* A team of one has nothing to say to itself. */
@@ -158,4 +159,18 @@ int mw_team_dissenter(mw_team *team, mw_scope *scope, const char *text)
     double claim = own != first ? team->size - team->rank : 0;
     mw_team_reduce(team, scope, &claim, 1, MW_MAX);
     return (team->size - (int)claim) % team->size;
+}
+
+size_t mw_team_line_up(mw_team *team, mw_scope *scope, size_t count, size_t *offset)
+{
+    double *counts = MW_NEW(scope, double, (size_t)team->size);
+    size_t total = 0;
+    counts[team->rank] = (double)count;
+    mw_team_reduce(team, scope, counts, (size_t)team->size, MW_SUM);
+    for (int rank = 0; rank < team->size; rank++) {
+        *offset = rank == team->rank ? total : *offset;
+        total += (size_t)counts[rank];
+    }
+    mw_release(counts);
+    return total;
 }

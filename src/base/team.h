@@ -34,6 +34,9 @@ mw_status mw_team_conclude(mw_team *team, mw_status status, bool *speak);
 
 void mw_team_reduce(mw_team *team, mw_scope *scope, double *values, size_t count,
                     mw_reduction reduction);
+/* Sets where this rank's part begins in a list that all ranks add to, and returns the list's
+ * length. */
+size_t mw_team_line_up(mw_team *team, mw_scope *scope, size_t count, size_t *offset);
 /* The lowest rank whose text is not that of rank 0, or 0 if all have the same. */
 int mw_team_dissenter(mw_team *team, mw_scope *scope, const char *text);
 /* Copies `values` from one rank to another. */

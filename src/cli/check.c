@@ -24,12 +24,12 @@ static void check(mw_invocation *call)
     if (problem->has_exact)
         mw_measure_error(simulation, (double[2]){0});
     const double snapshots = mw_snapshot_count(simulation),
-                 samples = problem->probe_count ? (double)simulation->plan.steps + 1 : 0;
+                 samples = problem->probe_count ? (double)simulation->plan->steps + 1 : 0;
     mw_show_warnings(call);
     mw_report report = mw_report_new(call);
     mw_setup_report(&report, simulation);
     mw_report_number(&report, "snapshots", snapshots);
-    mw_report_bytes(&report, "memory", simulation->footprint);
+    mw_report_bytes(&report, "memory", simulation->plan->bytes);
     mw_report_bytes(&report, "output",
                     mw_snapshot_bytes(simulation) *
                             (snapshots + 0.125 + 2 * (double)problem->output.frequency_count) +

@@ -39,8 +39,8 @@ void mw_resume_check(mw_scope *scope, const mw_resumption *from, const mw_scenar
             scope, (mw_where){problem->grid_where.file, 0},
             "cannot resume '%s', because %s has changed; change it back, or run without --resume",
             from->result->path, key);
-    if (simulation->plan.steps < from->checkpoint.step)
+    if (simulation->plan->steps < from->checkpoint.step)
         mw_refuse(scope, problem->time_where,
                   "time.end is before t = %.7g, where '%s' has got to; give a later end",
-                  (double)from->checkpoint.step * simulation->plan.dt, from->result->path);
+                  (double)from->checkpoint.step * simulation->plan->dt, from->result->path);
 }

@@ -9,7 +9,6 @@
 #include "cli/progress.h"
 #include "cli/resume.h"
 #include "cli/setup.h"
-#include "solver/energy.h"
 #include "store/files.h"
 #include "store/writer.h"
 
@@ -49,7 +48,11 @@ static void watch_energy(run *r)
     if (time < r->quiet_from || r->told_of_growth)
         return;
     if (r->quiet_energy > 0 &&
-        r->energy > (mw_energy_is_exact(&simulation->plan) ? 1.01 : 4) * r->quiet_energy) {
+        r->energy >
+            (simulation->plan->conserves && !mw_problem_has_face(simulation->problem, MW_ABSORBING)
+                 ? 1.01
+                 : 4) *
+                r->quiet_energy) {
         mw_warn(r->scope, MW_NOWHERE,
                 "the energy has grown %.3g times by t = %.6g with no source to feed it, so the "
                 "scheme is unstable here; leave the scheme's keys to their defaults, or use "
@@ -66,8 +69,7 @@ static void take_snapshot(run *r)
 {
     mw_simulation *simulation = r->simulation;
     double error[2] = {0, 0};
-    r->energy = mw_energy(r->scope, simulation->sweeper, &simulation->state,
-                          mw_simulation_time(simulation, simulation->step));
+    r->energy = mw_simulation_energy(simulation);
     if (!isfinite(r->energy)) /* a finite energy vouches for the field */
         mw_simulation_check(simulation);
     if (simulation->problem->has_exact)
@@ -106,7 +108,7 @@ static void advance(void *data)
     }
     r->saved_at = mw_clock();
     for (long next = mw_next_snapshot(simulation, simulation->step);
-         simulation->step < simulation->plan.steps && !r->call->signal;) {
+         simulation->step < simulation->plan->steps && !r->call->signal;) {
         const double before = mw_clock();
         mw_simulation_step(simulation);
         mw_transform_add(&r->transform, simulation);
@@ -120,7 +122,7 @@ static void advance(void *data)
         mw_progress_show(&r->progress, simulation->step, after);
         double flags[FLAGS] = {caught, every > 0 && after - r->saved_at >= every};
         mw_team_reduce(r->call->team, r->scope, flags, FLAGS, MW_MAX);
-        if (simulation->step < simulation->plan.steps)
+        if (simulation->step < simulation->plan->steps)
             r->call->signal = (int)flags[SIGNAL];
         if (flags[CHECKPOINT] != 0)
             save(r);
@@ -146,15 +148,15 @@ static const char *output_path(const run *r)
 static void fill_header(run *r, const mw_resumption *from)
 {
     const mw_simulation *simulation = r->simulation;
-    const double end = mw_simulation_time(simulation, simulation->plan.steps);
-    const bool retimed = from->result && from->result->steps != simulation->plan.steps;
+    const double end = mw_simulation_time(simulation, simulation->plan->steps);
+    const bool retimed = from->result && from->result->steps != simulation->plan->steps;
     if (end != simulation->problem->end)
         mw_warn(r->scope, simulation->problem->time_where,
                 "the resumed run keeps its step of %.7g, so it ends at t = %.7g",
-                simulation->plan.dt, end);
+                simulation->plan->dt, end);
     r->header.scenario = r->scenario->text;
     r->header.effective =
-        mw_scenario_effective(r->scenario, retimed ? simulation->plan.dt : 0, end);
+        mw_scenario_effective(r->scenario, retimed ? simulation->plan->dt : 0, end);
     r->header.fingerprint = mw_scenario_fingerprint(r->scenario);
     r->header.inputs = mw_setup_hash(r->scenario);
     r->header.run_id = from->checkpoint.hdf
@@ -166,16 +168,20 @@ static void fill_header(run *r, const mw_resumption *from)
 
 static void announce(const run *r, const mw_resumption *from)
 {
-    const mw_plan *plan = &r->simulation->plan;
+    const mw_plan *plan = r->simulation->plan;
     const mw_scheme *scheme = &plan->scheme;
     if (!r->talks)
         return;
     fprintf(stderr, "%.0f nodes, %ld steps of %.4g (CFL %.3g), kernel %s\n",
             r->simulation->grid->inside_count, plan->steps, plan->dt, plan->cfl,
-            r->simulation->kernel_name);
-    fprintf(stderr, "%s, order %d, %s quadrature, splitting %s, beta %.5g, dissipation %.3g\n",
-            mw_method_names[scheme->method], scheme->order, mw_quadrature_names[scheme->quadrature],
-            mw_splitting_names[scheme->splitting], scheme->beta, scheme->dissipation);
+            r->simulation->plan->kernel_name);
+    fprintf(stderr, "%s, order %d", mw_method_names[scheme->method], scheme->order);
+    if (scheme->stencil)
+        fprintf(stderr, ", stencil %d\n", scheme->stencil);
+    else
+        fprintf(stderr, ", %s quadrature, splitting %s, beta %.5g, dissipation %.3g\n",
+                mw_quadrature_names[scheme->quadrature], mw_splitting_names[scheme->splitting],
+                scheme->beta, scheme->dissipation);
     if (from->checkpoint.hdf)
         fprintf(stderr, "resuming at step %ld\n", from->checkpoint.step);
     else if (mw_option_text(r->call, "resume"))
@@ -219,10 +225,10 @@ static void prepare(run *r)
                               (size_t)from.checkpoint.snapshots,
                               kept && kept->probes ? (size_t)from.checkpoint.step + 1 : 0);
     mw_scope_free(earlier);
-    const mw_survey *survey = &r->simulation->survey; /* a steady force also does work */
+    const mw_survey *survey = &r->simulation->plan->survey; /* a steady force also does work */
     r->quiet_from = survey->steady
                         ? INFINITY
-                        : survey->end + (survey->end > 0 ? 2 * r->simulation->plan.dt : 0);
+                        : survey->end + (survey->end > 0 ? 2 * r->simulation->plan->dt : 0);
 }
 
 static void summarise(run *r, double started)
@@ -268,7 +274,7 @@ static void run_scenario(mw_invocation *call)
     prepare(&r);
     r.setup_seconds = mw_clock() - started;
     catch_signals();
-    r.progress = mw_progress_new(r.talks, r.simulation->step, r.simulation->plan.steps);
+    r.progress = mw_progress_new(r.talks, r.simulation->step, r.simulation->plan->steps);
     const mw_status status = mw_try(r.scope, advance, &r);
     mw_progress_clear(&r.progress);
     if (status != MW_OK) {

@@ -54,12 +54,12 @@ mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, m
         mw_simulation_new(call->scope, &scenario->problem, call->team, options);
     const mw_output *output = &scenario->problem.output;
     for (size_t k = 0; k < output->frequency_count; k++)
-        if (output->frequencies[k] * simulation->plan.dt >= 0.5)
+        if (output->frequencies[k] * simulation->plan->dt >= 0.5)
             mw_refuse(call->scope, output->where,
                       "output.frequencies has %g, but this step can only show those below %g; use "
                       "a smaller step",
-                      output->frequencies[k], 0.5 / simulation->plan.dt);
-    mw_scenario_settle(scenario, &simulation->plan.scheme);
+                      output->frequencies[k], 0.5 / simulation->plan->dt);
+    mw_scenario_settle(scenario, &simulation->plan->scheme, simulation->plan->asked_cfl);
     return simulation;
 }
 
@@ -78,7 +78,7 @@ const char *mw_setup_hash(const mw_scenario *scenario)
 void mw_setup_report(mw_report *report, const mw_simulation *simulation)
 {
     const mw_grid *grid = simulation->grid;
-    const mw_plan *plan = &simulation->plan;
+    const mw_plan *plan = simulation->plan;
     size_t sizes[MW_AXES];
     double nodes = 1, spacing = INFINITY;
     for (int a = 0; a < grid->dimension; a++) {
@@ -95,21 +95,25 @@ void mw_setup_report(mw_report *report, const mw_simulation *simulation)
     mw_report_number(report, "cfl", plan->cfl);
     mw_report_text(report, "method", mw_method_names[plan->scheme.method]);
     mw_report_number(report, "order", plan->scheme.order);
-    mw_report_text(report, "quadrature", mw_quadrature_names[plan->scheme.quadrature]);
-    mw_report_text(report, "splitting", mw_splitting_names[plan->scheme.splitting]);
-    mw_report_number(report, "beta", plan->scheme.beta);
-    mw_report_number(report, "dissipation", plan->scheme.dissipation);
-    mw_report_text(report, "kernel", simulation->kernel_name);
+    if (plan->scheme.stencil) {
+        mw_report_number(report, "stencil", plan->scheme.stencil);
+    } else {
+        mw_report_text(report, "quadrature", mw_quadrature_names[plan->scheme.quadrature]);
+        mw_report_text(report, "splitting", mw_splitting_names[plan->scheme.splitting]);
+        mw_report_number(report, "beta", plan->scheme.beta);
+        mw_report_number(report, "dissipation", plan->scheme.dissipation);
+    }
+    mw_report_text(report, "kernel", simulation->plan->kernel_name);
 }
 
 long mw_next_snapshot(const mw_simulation *simulation, long step)
 {
     const mw_problem *problem = simulation->problem;
     const mw_output *output = &problem->output;
-    const double dt = ldexp(simulation->plan.dt, problem->refinement),
+    const double dt = ldexp(simulation->plan->dt, problem->refinement),
                  now = (double)(step >> problem->refinement);
     const double nudge = 0.5 + 1e-6; /* a time halfway between steps goes the same way at any end */
-    double next = (double)(simulation->plan.steps >> problem->refinement);
+    double next = (double)(simulation->plan->steps >> problem->refinement);
     if (output->every > 0) {
         const double stride = fmax(1, output->every / dt);
         double multiple = floor(now / stride);
@@ -126,11 +130,11 @@ long mw_next_snapshot(const mw_simulation *simulation, long step)
 double mw_snapshot_count(const mw_simulation *simulation)
 {
     const mw_problem *problem = simulation->problem;
-    const double steps = (double)(simulation->plan.steps >> problem->refinement);
+    const double steps = (double)(simulation->plan->steps >> problem->refinement);
     double count = 1;
     if (problem->output.every > 0 && fmin(steps, problem->end / problem->output.every) > 1e6)
         return 1 + ceil(fmin(steps, problem->end / problem->output.every));
-    for (long step = 0; step < simulation->plan.steps; step = mw_next_snapshot(simulation, step))
+    for (long step = 0; step < simulation->plan->steps; step = mw_next_snapshot(simulation, step))
         count++;
     return count;
 }

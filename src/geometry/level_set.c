@@ -32,6 +32,27 @@ static void add_root(search *s, double low, double high, bool low_inside)
     mw_crossings_add(s->list, (mw_crossing){.at = low_inside ? low : high});
 }
 
+/* False position, with the stale end's value halved (the Illinois rule). */
+static void add_root_quickly(search *s, const double ends[2], double low_value, double high_value)
+{
+    double at[2] = {ends[0], ends[1]}, value[2] = {low_value, high_value}, last = INFINITY;
+    for (int round = 0, stale = -1; round < 16; round++) {
+        const double trial = at[0] + (at[1] - at[0]) * value[0] / (value[0] - value[1]);
+        if (!(trial > at[0] && trial < at[1]))
+            break;
+        const double found = value_at(s, trial);
+        const int side = is_inside(found) != is_inside(low_value);
+        if (found == 0 || fabs(trial - last) < 1e-12 * (ends[1] - ends[0])) {
+            mw_crossings_add(s->list, (mw_crossing){.at = trial});
+            return;
+        }
+        value[!side] /= side == stale ? 2 : 1;
+        last = at[side] = trial;
+        value[stale = side] = found;
+    }
+    add_root(s, at[0], at[1], is_inside(low_value));
+}
+
 /* A golden-section search for the other sign between two samples of one sign. */
 static void add_dip(search *s, double from, double to, bool inside)
 {
@@ -67,12 +88,15 @@ void mw_level_set_cross(const mw_shape *shape, const mw_line *line, mw_crossings
     search s = {shape, *line, list};
     const double *at = line->samples;
     size_t first = list->count;
-    double before = INFINITY, low = value_at(&s, at[0]), high = value_at(&s, at[1]);
+    const double beyond = line->quick ? NAN : INFINITY;
+    double before = beyond, low = value_at(&s, at[0]), high = value_at(&s, at[1]);
     if (is_inside(low))
         mw_crossings_add(list, (mw_crossing){.at = -INFINITY});
     for (int k = 0; k + 1 < line->sample_count; k++) {
-        double after = k + 2 < line->sample_count ? value_at(&s, at[k + 2]) : INFINITY;
-        if (is_inside(low) != is_inside(high))
+        double after = k + 2 < line->sample_count ? value_at(&s, at[k + 2]) : beyond;
+        if (is_inside(low) != is_inside(high) && line->quick)
+            add_root_quickly(&s, at + k, low, high);
+        else if (is_inside(low) != is_inside(high))
             add_root(&s, at[k], at[k + 1], is_inside(low));
         else if (dips(before, low, high) || dips(low, high, after))
             add_dip(&s, at[k], at[k + 1], is_inside(low));

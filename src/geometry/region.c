@@ -21,19 +21,19 @@ void mw_region_index(mw_scope *scope, mw_region *region)
     mw_release(boxes);
 }
 
-mw_tracer *mw_tracer_new(mw_scope *scope, const mw_region *region)
+mw_caster *mw_caster_new(mw_scope *scope, const mw_region *region)
 {
-    mw_tracer *tracer = MW_NEW(scope, mw_tracer, 1);
-    tracer->region = region;
+    mw_caster *caster = MW_NEW(scope, mw_caster, 1);
+    caster->region = region;
     for (int a = 0; a < region->dimension; a++)
-        tracer->rounding = fmax(tracer->rounding, fmax(-region->low[a], region->high[a]));
-    tracer->rounding *= 16 * DBL_EPSILON;
-    tracer->result.scope = tracer->part.scope = tracer->merged.scope = scope;
-    tracer->near = MW_NEW(scope, int, (size_t)region->shape_count);
-    tracer->own = MW_NEW(scope, mw_crossings, (size_t)region->shape_count);
+        caster->rounding = fmax(caster->rounding, fmax(-region->low[a], region->high[a]));
+    caster->rounding *= 16 * DBL_EPSILON;
+    caster->result.scope = caster->part.scope = caster->merged.scope = scope;
+    caster->near = MW_NEW(scope, int, (size_t)region->shape_count);
+    caster->own = MW_NEW(scope, mw_crossings, (size_t)region->shape_count);
     for (int k = 0; k < region->shape_count; k++)
-        tracer->own[k].scope = scope;
-    return tracer;
+        caster->own[k].scope = scope;
+    return caster;
 }
 
 static void swap(mw_crossings *a, mw_crossings *b)
@@ -45,19 +45,19 @@ static void swap(mw_crossings *a, mw_crossings *b)
 
 /* The usual case, which needs no pass over the whole line: one chord, clear of every wall so far.
  */
-static bool insert_chord(const mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
+static bool insert_chord(const mw_caster *caster, mw_crossings *domain, mw_shape_op op,
                          const mw_crossing chord[2])
 {
     size_t place = 0;
     for (size_t high = domain->count; place < high;) {
         const size_t middle = (place + high) / 2;
-        if (domain->items[middle].at < chord[0].at - tracer->rounding)
+        if (domain->items[middle].at < chord[0].at - caster->rounding)
             place = middle + 1;
         else
             high = middle;
     }
     if (!isfinite(chord[0].at + chord[1].at) ||
-        (place < domain->count && domain->items[place].at <= chord[1].at + tracer->rounding))
+        (place < domain->count && domain->items[place].at <= chord[1].at + caster->rounding))
         return false;
     if (place % 2 != (op == MW_CUT))
         return true;
@@ -71,12 +71,12 @@ static bool insert_chord(const mw_tracer *tracer, mw_crossings *domain, mw_shape
 
 /* Replaces `domain` by its combination with `shape`. Two walls that meet within rounding cancel if
  * one is the shape's and the other is not; two walls of one origin are a thin wall, and stay. */
-static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
+static void apply(mw_caster *caster, mw_crossings *domain, mw_shape_op op,
                   const mw_crossings *shape)
 {
-    mw_crossings *out = &tracer->merged;
+    mw_crossings *out = &caster->merged;
     bool last_from_shape = false;
-    if (shape->count == 2 && op != MW_INTERSECT && insert_chord(tracer, domain, op, shape->items))
+    if (shape->count == 2 && op != MW_INTERSECT && insert_chord(caster, domain, op, shape->items))
         return;
     out->count = 0;
     for (size_t i = 0, j = 0; i < domain->count || j < shape->count;) {
@@ -89,7 +89,7 @@ static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
         if (inside == (bool)(out->count % 2))
             continue;
         bool meets = out->count > 0 && from_shape != last_from_shape &&
-                     !(next.at - out->items[out->count - 1].at > tracer->rounding);
+                     !(next.at - out->items[out->count - 1].at > caster->rounding);
         if (meets && (op == MW_ADD || !inside))
             out->count--;
         else
@@ -101,35 +101,35 @@ static void apply(mw_tracer *tracer, mw_crossings *domain, mw_shape_op op,
 
 /* A level set is too costly to search again on the other sides of a line, so it is `searched` once.
  */
-static void trace_side(mw_tracer *tracer, const mw_line *line, const mw_line *side, bool searched)
+static void cast_side(mw_caster *caster, const mw_line *line, const mw_line *side, bool searched)
 {
-    const mw_region *region = tracer->region;
-    mw_crossings *domain = &tracer->part;
+    const mw_region *region = caster->region;
+    mw_crossings *domain = &caster->part;
     domain->count = 0;
     if (region->shape_count == 0 || region->shapes[0].op != MW_ADD) {
         mw_crossings_add(domain, (mw_crossing){-INFINITY, MW_NO_SHAPE, 0});
         mw_crossings_add(domain, (mw_crossing){INFINITY, MW_NO_SHAPE, 0});
     }
-    for (int n = 0; n < tracer->near_count; n++) {
-        const int k = tracer->near[n];
+    for (int n = 0; n < caster->near_count; n++) {
+        const int k = caster->near[n];
         const mw_shape *shape = &region->shapes[k];
-        mw_crossings *own = &tracer->own[k];
+        mw_crossings *own = &caster->own[k];
         if (shape->kind != MW_LEVEL_SET || !searched) {
             own->count = 0;
-            mw_shape_cross(shape, shape->kind == MW_LEVEL_SET ? line : side, 8 * tracer->rounding,
+            mw_shape_cross(shape, shape->kind == MW_LEVEL_SET ? line : side, 8 * caster->rounding,
                            own);
             for (size_t c = 0; c < own->count; c++)
                 own->items[c].shape = isfinite(own->items[c].at) ? k : MW_NO_SHAPE;
         }
         if (own->count > 0 || shape->op == MW_INTERSECT)
-            apply(tracer, domain, shape->op, own);
+            apply(caster, domain, shape->op, own);
     }
 }
 
-/* The line is traced just to each side of itself, and is inside where all of its sides are. */
-const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line)
+/* The line is cast just to each side of itself, and is inside where all of its sides are. */
+const mw_crossings *mw_cast(mw_caster *caster, mw_line line)
 {
-    const mw_region *region = tracer->region;
+    const mw_region *region = caster->region;
     for (int a = 0; a < region->dimension; a++)
         line.point[a] = fmin(fmax(line.point[a], region->low[a]), region->high[a]);
     mw_bounds reach;
@@ -138,43 +138,43 @@ const mw_crossings *mw_trace(mw_tracer *tracer, mw_line line)
         reach.low[a] = (!along       ? line.point[a]
                         : line.local ? line.samples[0]
                                      : -INFINITY) -
-                       16 * tracer->rounding;
+                       16 * caster->rounding;
         reach.high[a] = (!along       ? line.point[a]
                          : line.local ? line.samples[line.sample_count - 1]
                                       : INFINITY) +
-                        16 * tracer->rounding;
+                        16 * caster->rounding;
     }
-    tracer->near_count = mw_bounds_find(region->index, &reach, tracer->near);
-    int sides = tracer->near_count ? 1 << (region->dimension - 1) : 1;
+    caster->near_count = mw_bounds_find(region->index, &reach, caster->near);
+    int sides = caster->near_count && !line.quick ? 1 << (region->dimension - 1) : 1;
     for (int k = 0; k < sides; k++) {
         mw_line side = line;
         for (int a = 0, bit = 0; a < region->dimension; a++) {
             if (a == line.axis)
                 continue;
-            double shift = (2 + bit) * tracer->rounding;
+            double shift = (2 + bit) * caster->rounding;
             double moved = line.point[a] + (k >> bit++ & 1 ? shift : -shift);
             side.point[a] = fmin(fmax(moved, region->low[a] + shift), region->high[a] - shift);
         }
-        trace_side(tracer, &line, &side, k > 0);
+        cast_side(caster, &line, &side, k > 0);
         if (k == 0)
-            swap(&tracer->result, &tracer->part);
+            swap(&caster->result, &caster->part);
         else
-            apply(tracer, &tracer->result, MW_INTERSECT, &tracer->part);
+            apply(caster, &caster->result, MW_INTERSECT, &caster->part);
     }
-    return &tracer->result;
+    return &caster->result;
 }
 
-bool mw_trace_is_clear(mw_tracer *tracer, const double point[MW_AXES], int axis, double to,
-                       double slack)
+bool mw_cast_is_clear(mw_caster *caster, const double point[MW_AXES], int axis, double to,
+                      double slack)
 {
-    double box_low = tracer->region->low[axis], box_high = tracer->region->high[axis];
+    double box_low = caster->region->low[axis], box_high = caster->region->high[axis];
     double low = fmin(fmax(fmin(point[axis], to), box_low), box_high);
     double high = fmin(fmax(fmax(point[axis], to), box_low), box_high);
     double samples[] = {fmax(low - fabs(slack), box_low), (low + high) / 2,
                         fmin(high + fabs(slack), box_high)};
     mw_line line = {.axis = axis, .samples = samples, .sample_count = 3, .local = true};
     memcpy(line.point, point, sizeof line.point);
-    const mw_crossings *spans = mw_trace(tracer, line);
+    const mw_crossings *spans = mw_cast(caster, line);
     for (size_t k = 0; k < spans->count; k += 2)
         if (spans->items[k].at <= low + slack && spans->items[k + 1].at >= high - slack)
             return true;

@@ -31,13 +31,14 @@ typedef struct {
 } mw_shape;
 
 /* The line through `point` along `axis`. A level set is searched between the samples only. If
- * the line is `local`, other shapes too are left out unless they reach between those. */
+ * the line is `local`, other shapes too are left out unless they reach between those. A `quick`
+ * line must not run along a wall, and has a spare sample at each end. */
 typedef struct {
     int axis;
     double point[MW_AXES];
     const double *samples;
     int sample_count;
-    bool local;
+    bool local, quick;
 } mw_line;
 
 /* `piece` is the flat part of the wall that is crossed: a polygon's edge, a box's face. */

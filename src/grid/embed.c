@@ -1,26 +1,27 @@
-/* A node is inside if the line through it along every axis says so. A first round of traces finds
- * those nodes; a second reads the same traces again to link them and to end their runs. */
+/* A node is inside if the line through it along every axis says so. A first round of casts finds
+ * those nodes; a second reads the same casts again to link them and to end their runs. */
 #include "grid/embed.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     int index[MW_AXES];
     size_t first, count; /* its crossings */
-} traced_line;
+} cast_line;
 
 typedef struct {
     mw_grid *grid;
     mw_scope *scratch;
     mw_crossings crossings;
-    traced_line *lines[MW_AXES];
+    cast_line *lines[MW_AXES];
     size_t line_count[MW_AXES];
     double *met; /* for each shape, whether the grid met its wall */
     bool seam_differs[MW_AXES];
 } embedding;
 
-/* One traced line, as it is walked. */
+/* One cast line, as it is walked. */
 typedef struct {
     embedding *work;
     int axis, index[MW_AXES];
@@ -29,7 +30,7 @@ typedef struct {
     size_t count, origin;
 } walk;
 
-static walk start_walk(embedding *work, int axis, const traced_line *line)
+static walk start_walk(embedding *work, int axis, const cast_line *line)
 {
     walk w = {work, axis, {0}, &work->grid->axis[axis], NULL, line->count, 0};
     w.spans = line->count ? work->crossings.items + line->first : NULL;
@@ -115,7 +116,7 @@ static void mark_outside(walk *w)
     }
 }
 
-static void trace_lines(embedding *work, int axis)
+static void cast_lines(embedding *work, int axis)
 {
     mw_grid *grid = work->grid;
     const int slab = grid->slab_axis, inner = axis == 0 ? 1 : 0, outer = axis == 2 ? 1 : 2;
@@ -127,12 +128,11 @@ static void trace_lines(embedding *work, int axis)
                 continue;
             double point[MW_AXES];
             mw_grid_point(grid, index, point);
-            const mw_crossings *spans =
-                mw_grid_trace(grid, axis, point, grid->low[axis] - MW_HALO,
-                              grid->low[axis] + grid->count[axis] + MW_HALO);
-            traced_line *line = MW_APPEND(work->scratch, work->lines[axis], work->line_count[axis]);
+            const mw_crossings *spans = mw_grid_cast(grid, axis, point, grid->low[axis] - MW_HALO,
+                                                     grid->low[axis] + grid->count[axis] + MW_HALO);
+            cast_line *line = MW_APPEND(work->scratch, work->lines[axis], work->line_count[axis]);
             *line =
-                (traced_line){{index[0], index[1], index[2]}, work->crossings.count, spans->count};
+                (cast_line){{index[0], index[1], index[2]}, work->crossings.count, spans->count};
             for (size_t k = 0; k < spans->count; k++) {
                 mw_crossings_add(&work->crossings, spans->items[k]);
                 if (spans->items[k].shape != MW_NO_SHAPE && isinf(spans->items[k].at))
@@ -156,7 +156,7 @@ static mw_crossing wall_at_node(const walk *w, int j)
     mw_grid_point(grid, index, point);
     for (int a = 0; a < grid->dimension; a++) {
         /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
-        const mw_crossings *spans = mw_grid_trace(grid, a, point, index[a], index[a]);
+        const mw_crossings *spans = mw_grid_cast(grid, a, point, index[a], index[a]);
         for (size_t k = 0; k < spans->count; k++) {
             double distance = fmin(fabs(spans->items[k].at - point[a]), 1e300);
             if (spans->items[k].shape != MW_NO_SHAPE && distance < least) {
@@ -176,11 +176,18 @@ static void end_at_wall(const walk *w, mw_end *end, mw_crossing wall, double nod
         wall.shape = grid->problem->region.shape_count - 1;
     end->shape = wall.shape;
     end->piece = wall.piece;
-    end->wall = wall.at;
+    end->point[w->axis] = wall.at;
     end->distance = fabs(wall.at - node_at);
     end->condition = &grid->problem->walls[wall.shape];
     end->kind = end->condition->kind == MW_NEUMANN ? MW_END_GHOST : MW_END_VALUE;
     w->work->met[wall.shape] = 1;
+}
+
+mw_end_kind mw_face_end_kind(const mw_condition *condition)
+{
+    return condition->kind == MW_DIRICHLET ? MW_END_VALUE
+           : condition->kind == MW_NEUMANN ? MW_END_FLUX
+                                           : MW_END_OUTFLOW;
 }
 
 /* Ends a run at node j, which lies in span k. */
@@ -188,14 +195,17 @@ static void add_end(walk *w, int j, int side, size_t k)
 {
     mw_grid *grid = w->work->grid;
     const mw_axis *along = w->along;
-    mw_ends *ends = &grid->ends[w->axis];
-    if (!owns(w, j))
+    mw_ends *ends = owns(w, j) ? &grid->ends[w->axis] : &grid->halo_ends;
+    if (!owns(w, j) && (w->axis != grid->slab_axis || !mw_grid_is_near(grid, j)))
         return;
     mw_end *end = MW_APPEND(grid->scope, ends->items, ends->count);
     memcpy(end->index, w->index, sizeof end->index);
     end->index[w->axis] = j;
     end->node = mw_grid_node(grid, end->index);
     end->side = side;
+    end->area = mw_grid_section(grid, w->axis, end->index);
+    mw_grid_point(grid, end->index, end->point);
+    grid->flags[end->node] |= MW_ENDED;
     if (along->periodic && j == 0 && side == 0) { /* seen from the far face */
         j = along->count;
         k = w->count - 2;
@@ -209,12 +219,10 @@ static void add_end(walk *w, int j, int side, size_t k)
     } else if (!along->periodic && isinf(wall.at) &&
                (j == face || (next == face && condition->kind == MW_DIRICHLET))) {
         end->shape = MW_NO_SHAPE;
-        end->wall = along->at[face];
-        end->distance = fabs(end->wall - along->at[j]);
+        end->point[w->axis] = along->at[face];
+        end->distance = fabs(along->at[face] - along->at[j]);
         end->condition = condition;
-        end->kind = condition->kind == MW_DIRICHLET ? MW_END_VALUE
-                    : condition->kind == MW_NEUMANN ? MW_END_FLUX
-                                                    : MW_END_OUTFLOW;
+        end->kind = mw_face_end_kind(condition);
     } else {
         end_at_wall(w, end, wall_at_node(w, next), along->at[j]);
     }
@@ -249,20 +257,43 @@ static void link_line(walk *w)
     }
 }
 
-static void link_lines(embedding *work, int axis)
+static int by_place(const void *a, const void *b, void *data)
 {
-    mw_grid *grid = work->grid;
-    mw_ends *ends = &grid->ends[axis];
+    const mw_end *one = a, *other = b;
+    const int axis = *(const int *)data;
+    for (int k = MW_AXES - 1; k >= 0; k--)
+        if (k != axis && one->index[k] != other->index[k])
+            return one->index[k] - other->index[k];
+    const int order[] = {one->index[axis] - other->index[axis], one->side - other->side,
+                         one->shape - other->shape, one->piece - other->piece};
+    for (size_t k = 0; k < MW_LENGTH(order); k++)
+        if (order[k])
+            return order[k];
+    return (one->area > other->area) - (one->area < other->area);
+}
+
+void mw_ends_order(const mw_grid *grid, int axis, mw_ends *ends, bool sorted)
+{
     const size_t lines = mw_grid_lines(grid, axis);
-    for (size_t k = 0; k < work->line_count[axis]; k++) {
-        walk w = start_walk(work, axis, &work->lines[axis][k]);
-        link_line(&w);
-    }
+    if (!sorted && ends->count)
+        qsort_r(ends->items, ends->count, sizeof *ends->items, by_place, &axis);
     ends->first = MW_NEW(grid->scope, size_t, lines + 1);
     for (size_t e = 0; e < ends->count; e++)
         ends->first[mw_grid_line_of(grid, axis, ends->items[e].node) + 1]++;
     for (size_t line = 0; line < lines; line++)
         ends->first[line + 1] += ends->first[line];
+}
+
+static void link_lines(embedding *work, int axis)
+{
+    mw_grid *grid = work->grid;
+    for (size_t k = 0; k < work->line_count[axis]; k++) {
+        walk w = start_walk(work, axis, &work->lines[axis][k]);
+        link_line(&w);
+    }
+    mw_ends_order(grid, axis, &grid->ends[axis], true);
+    if (axis == grid->slab_axis)
+        mw_ends_order(grid, axis, &grid->halo_ends, true);
 }
 
 static void take_stock(embedding *work)
@@ -326,7 +357,7 @@ void mw_embed(mw_grid *grid)
                 memset(grid->flags + mw_grid_node(grid, index), MW_INSIDE | MW_UNKNOWN,
                        (size_t)grid->count[0]);
     for (int a = 0; a < grid->dimension; a++)
-        trace_lines(&work, a);
+        cast_lines(&work, a);
     for (int a = 0; a < grid->dimension; a++)
         link_lines(&work, a);
     take_stock(&work);

@@ -16,7 +16,7 @@ static const feature_kind GAP = {"gap", 0.055, true}, NECK = {"gap", 0.25},
                           TIP = {"gap at a screen's tip", 0.08, true},
                           SCREEN = {"screen", 0.09, true}, PLATE = {"thin wall", 0.09, true};
 enum { MOST_SPANS = 48, MOST_STRIDES = 48 };
-/* Lines traced per axis, in 2D and 3D: fewer where each costs many formula evaluations. */
+/* Lines cast per axis, in 2D and 3D: fewer where each costs many formula evaluations. */
 static const int MOST_LINES[2][2] = {{1 << 13, 256}, {128, 32}};
 
 /* A stretch of a line between two walls that face each other. What it is shows only further along
@@ -157,16 +157,16 @@ static mw_crossing at_face(const mw_grid *grid, int axis, mw_crossing crossing)
     return crossing;
 }
 
-static const mw_crossings *trace_between(const mw_grid *grid, int axis, const double *line,
-                                         double from, double to)
+static const mw_crossings *cast_between(const mw_grid *grid, int axis, const double *line,
+                                        double from, double to)
 {
-    return mw_grid_trace(grid, axis, line, mw_axis_locate(&grid->axis[axis], from),
-                         mw_axis_locate(&grid->axis[axis], to));
+    return mw_grid_cast(grid, axis, line, mw_axis_locate(&grid->axis[axis], from),
+                        mw_axis_locate(&grid->axis[axis], to));
 }
 
 static void scan_line(scan *s, int axis, const double *line, double from, double to)
 {
-    const mw_crossings *spans = trace_between(s->grid, axis, line, from, to);
+    const mw_crossings *spans = cast_between(s->grid, axis, line, from, to);
     for (size_t k = 0; k < spans->count; k++) {
         if (isfinite(spans->items[k].at))
             measure_curve(s, axis, line, spans->items[k]);
@@ -220,7 +220,7 @@ static void scan_tip(scan *s, int screen, const double *tip)
     const double radius = s->found.limiting.reach / TIP.share;
     const mw_bounds around = {{tip[0] - radius, tip[1] - radius},
                               {tip[0] + radius, tip[1] + radius}};
-    int *near = s->grid->tracer->near;
+    int *near = s->grid->caster->near;
     for (int k = 0, count = mw_bounds_find(region->index, &around, near); k < 2 * count; k++) {
         const mw_shape *other = &region->shapes[near[k / 2]];
         const double *end = k % 2 ? other->to : other->from;
@@ -228,8 +228,7 @@ static void scan_tip(scan *s, int screen, const double *tip)
             note(s, &TIP, hypot(end[0] - tip[0], end[1] - tip[1]), tip, screen);
     }
     for (int a = 0; a < 2; a++) {
-        const mw_crossings *spans =
-            trace_between(s->grid, a, tip, tip[a] - radius, tip[a] + radius);
+        const mw_crossings *spans = cast_between(s->grid, a, tip, tip[a] - radius, tip[a] + radius);
         for (size_t k = 0; k < spans->count; k++)
             note(s, &TIP, fabs(at_face(s->grid, a, spans->items[k]).at - tip[a]), tip, screen);
     }
@@ -241,7 +240,7 @@ static double find_again(const mw_grid *grid, const span *old, double point[MW_A
 {
     const int axis = old->axis;
     const double middle = point[axis], reach = 3 * old->length + slack;
-    const mw_crossings *spans = trace_between(grid, axis, point, middle - reach, middle + reach);
+    const mw_crossings *spans = cast_between(grid, axis, point, middle - reach, middle + reach);
     double length = 0;
     for (size_t k = old->kind == &OBSTACLE; k + 1 < spans->count; k += 2) {
         const double from = at_face(grid, axis, spans->items[k]).at,

@@ -17,7 +17,7 @@ static bool find_foot(const mw_grid *grid, int axis, const mw_end *end, double g
 {
     const double gap = grid->axis[axis].gap[end->index[axis] + end->side];
     const double outward = end->side ? 1 : -1;
-    mw_end_point(grid, axis, end, ghost);
+    memcpy(ghost, end->point, sizeof end->point);
     ghost[axis] += outward * (gap - end->distance);
     memcpy(foot, ghost, sizeof(double[MW_AXES]));
     mw_shape_project(&grid->problem->region.shapes[end->shape], end->piece, gap, foot, inward);
@@ -91,13 +91,13 @@ static bool build(const mw_grid *grid, int axis, const mw_end *end, mw_ghost *gh
 }
 
 /* The shortest stretch of the domain through an end's node. */
-static double gap_width(mw_grid *grid, const mw_end *end)
+static double gap_width(const mw_grid *grid, const mw_end *end)
 {
     double point[MW_AXES], least = INFINITY;
     mw_grid_point(grid, end->index, point);
     for (int a = 0; a < grid->dimension; a++) {
         const mw_crossings *spans =
-            mw_grid_trace(grid, a, point, end->index[a] - MW_HALO, end->index[a] + MW_HALO);
+            mw_grid_cast(grid, a, point, end->index[a] - MW_HALO, end->index[a] + MW_HALO);
         least = fmin(least, (CELLS_ACROSS_A_GAP - 1) * grid->axis[a].greatest_gap);
         for (size_t k = 0; k < spans->count; k += 2)
             /* NOLINTNEXTLINE(clang-analyzer-core.*): dimension <= MW_AXES */
@@ -107,12 +107,13 @@ static double gap_width(mw_grid *grid, const mw_end *end)
     return least;
 }
 
-mw_narrows mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES])
+mw_narrows mw_ghosts_find(const mw_grid *grid, mw_ghosts ghosts[MW_AXES])
 {
     mw_narrows narrows = {.spacing = INFINITY};
+    mw_grid *stepped = NULL;
     for (int a = 0; a < grid->dimension; a++) {
         for (size_t e = 0; e < grid->ends[a].count; e++) {
-            mw_end *end = &grid->ends[a].items[e];
+            const mw_end *end = &grid->ends[a].items[e];
             mw_ghost ghost = {.end = e};
             if (end->kind != MW_END_GHOST)
                 continue;
@@ -120,7 +121,8 @@ mw_narrows mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES])
                 *MW_APPEND(grid->scope, ghosts[a].items, ghosts[a].count) = ghost;
                 continue;
             }
-            end->kind = MW_END_FLUX;
+            narrows.staircase = stepped = stepped ? stepped : mw_grid_copy(grid);
+            stepped->ends[a].items[e].kind = MW_END_FLUX;
             narrows.count++;
             const double spacing = gap_width(grid, end) / CELLS_ACROSS_A_GAP;
             if (spacing < narrows.spacing) {

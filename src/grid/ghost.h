@@ -26,9 +26,9 @@ typedef struct {
     size_t count;
     double point[MW_AXES], spacing; /* that would resolve it */
     int shape;
+    const mw_grid *staircase; /* the grid with plain zero-flux ends there */
 } mw_narrows;
 
-/* Where the parabola does not fit, the end becomes a plain zero-flux end. */
-mw_narrows mw_ghosts_find(mw_grid *grid, mw_ghosts ghosts[MW_AXES]);
+mw_narrows mw_ghosts_find(const mw_grid *grid, mw_ghosts ghosts[MW_AXES]);
 
 #endif

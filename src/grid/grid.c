@@ -1,30 +1,35 @@
 /* The grid's layout in memory, and its division among ranks. */
 #include "grid/grid.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
 #include "grid/embed.h"
 
-const mw_crossings *mw_grid_trace(const mw_grid *grid, int axis, const double point[MW_AXES],
-                                  int from, int to)
+static const mw_crossings *cast(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                int from, int to, bool quick)
 {
     const mw_axis *along = &grid->axis[axis];
     const int first = along->box_first, last = first + along->box_count - 1;
     const double low = along->at[first], high = along->at[last];
-    from = (int)fmin(fmax(from - 3, first), last - 1);
-    to = (int)fmax(fmin(to + 3, last), from + 1);
-    if (along->periodic) {
+    const int spare = quick ? 2 : 3;
+    from = from - spare < first ? first : from - spare < last ? from - spare : last - 1;
+    to = to + spare > last ? last : to + spare > from ? to + spare : from + 1;
+    if (along->periodic && (!quick || from == first || to == last)) {
         from = first;
         to = last;
     }
-    mw_line line = {
-        .axis = axis, .samples = along->at + from, .sample_count = to - from + 1, .local = true};
+    mw_line line = {.axis = axis,
+                    .samples = along->at + from,
+                    .sample_count = to - from + 1,
+                    .local = true,
+                    .quick = quick};
     memcpy(line.point, point, sizeof line.point);
-    const mw_crossings *traced = mw_trace(grid->tracer, line);
+    const mw_crossings *all = mw_cast(grid->caster, line);
     grid->spans->count = 0;
-    for (size_t k = 0; k < traced->count; k += 2) {
-        mw_crossing enter = traced->items[k], leave = traced->items[k + 1];
+    for (size_t k = 0; k < all->count; k += 2) {
+        mw_crossing enter = all->items[k], leave = all->items[k + 1];
         if (leave.at <= low + grid->snap || enter.at >= high - grid->snap)
             continue;
         if (enter.at <= low + grid->snap)
@@ -39,6 +44,18 @@ const mw_crossings *mw_grid_trace(const mw_grid *grid, int axis, const double po
     return grid->spans;
 }
 
+const mw_crossings *mw_grid_cast(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                 int from, int to)
+{
+    return cast(grid, axis, point, from, to, false);
+}
+
+const mw_crossings *mw_grid_cast_quickly(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                         int from, int to)
+{
+    return cast(grid, axis, point, from, to, true);
+}
+
 bool mw_grid_contains(const mw_grid *grid, const double point[MW_AXES])
 {
     const mw_region *region = &grid->problem->region;
@@ -46,7 +63,7 @@ bool mw_grid_contains(const mw_grid *grid, const double point[MW_AXES])
         if (!(point[a] >= region->low[a] - grid->snap && point[a] <= region->high[a] + grid->snap))
             return false;
     for (int a = 0; a < grid->dimension; a++)
-        if (mw_trace_is_clear(grid->tracer, point, a, point[a], grid->snap))
+        if (mw_cast_is_clear(grid->caster, point, a, point[a], grid->snap))
             return true;
     return false;
 }
@@ -78,7 +95,7 @@ static double block_weight(mw_grid *grid, int block)
         if (slab == 2)
             index[1] = row;
         mw_grid_point(grid, index, point);
-        const mw_crossings *spans = mw_grid_trace(grid, 0, point, 0, grid->axis[0].count);
+        const mw_crossings *spans = mw_grid_cast(grid, 0, point, 0, grid->axis[0].count);
         for (size_t k = 0; k < spans->count; k += 2)
             weight += mw_axis_locate(&grid->axis[0], spans->items[k + 1].at) -
                       mw_axis_locate(&grid->axis[0], spans->items[k].at);
@@ -90,7 +107,12 @@ static double block_weight(mw_grid *grid, int block)
 static void divide(mw_grid *grid)
 {
     mw_team *team = grid->team;
-    const int planes = grid->axis[grid->slab_axis].count, blocks = (planes + MW_TILE - 1) / MW_TILE;
+    const int planes = grid->axis[grid->slab_axis].count;
+    /* A wide stencil must not reach past a thin last slab, round to the first. */
+    const bool whole = grid->layering.kind == MW_MATCHED_LAYERS &&
+                       grid->axis[grid->slab_axis].periodic &&
+                       planes % MW_TILE < MW_WIDEST_STENCIL / 2 && planes > MW_TILE;
+    const int blocks = (planes + (whole ? 0 : MW_TILE - 1)) / MW_TILE;
     grid->rank_first = MW_NEW(grid->scope, int, (size_t)team->size + 1);
     grid->rank_first[team->size] = planes;
     if (team->size == 1)
@@ -148,8 +170,10 @@ static void lay_out(mw_grid *grid)
         grid->plane_slot[plane] = mw_grid_owns(grid, plane) ? plane - grid->low[slab] : -1;
     for (int k = -MW_HALO; k < MW_HALO; k++) {
         int plane = mw_axis_wrap(axis, grid->low[slab] + k + (k < 0 ? 0 : grid->count[slab]));
-        if (plane >= 0 && grid->plane_slot[plane] < 0)
+        if (plane >= 0 && grid->plane_slot[plane] < 0) {
+            grid->halo_plane[slots - grid->size[slab]] = plane;
             grid->plane_slot[plane] = slots++;
+        }
     }
     grid->held = (size_t)slots * grid->stride[slab];
 }
@@ -161,7 +185,7 @@ mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering lay
     *grid = (mw_grid){.scope = scope,
                       .problem = problem,
                       .team = team,
-                      .tracer = mw_tracer_new(scope, &problem->region),
+                      .caster = mw_caster_new(scope, &problem->region),
                       .spans = MW_NEW(scope, mw_crossings, 1),
                       .layering = layering,
                       .dimension = problem->region.dimension,
@@ -173,7 +197,7 @@ mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering lay
         if (a < grid->dimension)
             least_gap = fmin(least_gap, grid->axis[a].least_gap);
     }
-    grid->snap = fmax(1e-7 * least_gap, 16 * grid->tracer->rounding);
+    grid->snap = fmax(1e-7 * least_gap, 16 * grid->caster->rounding);
     if (grid->snap > 1e-2 * least_gap)
         mw_refuse(scope, problem->grid_where,
                   "a spacing of %.3g is lost in rounding this far from the origin; move the box "
@@ -183,6 +207,25 @@ mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering lay
     lay_out(grid);
     mw_embed(grid);
     return grid;
+}
+
+static void copy_ends(mw_scope *scope, mw_ends *ends)
+{
+    const mw_ends old = *ends;
+    *ends = (mw_ends){.first = old.first};
+    for (size_t e = 0; e < old.count; e++)
+        *MW_APPEND(scope, ends->items, ends->count) = old.items[e];
+}
+
+mw_grid *mw_grid_copy(const mw_grid *grid)
+{
+    mw_grid *copy = MW_NEW(grid->scope, mw_grid, 1);
+    *copy = *grid;
+    copy->flags = memcpy(MW_NEW(grid->scope, uint8_t, grid->held), grid->flags, grid->held);
+    for (int a = 0; a < grid->dimension; a++)
+        copy_ends(grid->scope, &copy->ends[a]);
+    copy_ends(grid->scope, &copy->halo_ends);
+    return copy;
 }
 
 double *mw_grid_field(mw_scope *scope, const mw_grid *grid)
@@ -198,11 +241,20 @@ int mw_grid_owner(const mw_grid *grid, int plane)
     return rank;
 }
 
+bool mw_grid_is_near(const mw_grid *grid, int plane)
+{
+    for (int k = -MW_WIDEST_STENCIL / 2; k <= MW_WIDEST_STENCIL / 2; k++)
+        if (mw_grid_owns(grid, mw_axis_wrap(&grid->axis[grid->slab_axis], plane + k)))
+            return true;
+    return false;
+}
+
 void mw_grid_exchange(const mw_grid *grid, double *field, int depth)
 {
     const int slab = grid->slab_axis, first = grid->low[slab], count = grid->count[slab];
     const mw_team *team = grid->team;
     const size_t size = grid->stride[slab];
+    assert(depth <= MW_HALO);
     for (int step = -1; step <= 1 && team->size > 1; step += 2) {
         int sender = (team->rank + team->size - step) % team->size;
         for (int k = 0; k < depth; k++) {
@@ -230,6 +282,8 @@ size_t mw_grid_longest(const mw_grid *grid)
 size_t mw_grid_line_of(const mw_grid *grid, int axis, size_t node)
 {
     const size_t stride = grid->stride[axis];
+    if (axis == grid->slab_axis)
+        return node % stride;
     return node % stride + node / (stride * (size_t)grid->size[axis]) * stride;
 }
 
@@ -237,6 +291,9 @@ void mw_grid_index(const mw_grid *grid, size_t node, int index[MW_AXES])
 {
     for (int a = 0; a < MW_AXES; a++)
         index[a] = grid->low[a] + (int)(node / grid->stride[a] % (size_t)grid->size[a]);
+    if (node >= grid->nodes)
+        index[grid->slab_axis] =
+            grid->halo_plane[(node - grid->nodes) / grid->stride[grid->slab_axis]];
 }
 
 bool mw_grid_follow(const mw_grid *grid, int index[MW_AXES], int axis, int way)
@@ -262,30 +319,29 @@ bool mw_grid_line(const mw_grid *grid, int axis, size_t line, int index[MW_AXES]
     return real;
 }
 
-static double cross_section(const mw_grid *grid, int axis, const int index[MW_AXES])
+const mw_cut *mw_grid_cut_at(const mw_grid *grid, size_t node)
 {
-    const int b = (axis + 1) % MW_AXES, c = (axis + 2) % MW_AXES;
-    return grid->axis[b].width[index[b]] * grid->axis[c].width[index[c]];
+    const size_t *first = grid->cut_first + node / grid->stride[1];
+    size_t low = first[0];
+    for (size_t high = first[1]; high - low > 1;)
+        *(grid->cuts[(low + high) / 2].node <= node ? &low : &high) = (low + high) / 2;
+    assert(grid->cuts[low].node == node);
+    return &grid->cuts[low];
 }
 
-double mw_grid_link(const mw_grid *grid, const mw_cursor *at, int axis, size_t *before)
+double mw_grid_aperture(const mw_grid *grid, const int index[MW_AXES], int axis, size_t *before)
 {
-    const double area = grid->aperture[0] ? grid->aperture[axis][at->node]
-                        : grid->flags[at->node] & MW_LINKED << axis
-                            ? cross_section(grid, axis, at->index)
-                            : 0;
-    if (area == 0)
+    int other[MW_AXES] = {index[0], index[1], index[2]};
+    other[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] - 1);
+    if (other[axis] < 0 || grid->plane_slot[other[grid->slab_axis]] < 0)
         return 0;
-    int index[MW_AXES] = {at->index[0], at->index[1], at->index[2]};
-    index[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] - 1);
-    *before = mw_grid_node(grid, index);
-    return area / grid->axis[axis].gap[at->index[axis]];
-}
-
-double mw_grid_end_area(const mw_grid *grid, int axis, size_t end)
-{
-    return grid->end_area[0] ? grid->end_area[axis][end]
-                             : cross_section(grid, axis, grid->ends[axis].items[end].index);
+    const size_t node = mw_grid_node(grid, index);
+    *before = mw_grid_node(grid, other);
+    if (grid->flags[node] & MW_CUT_CELL)
+        return mw_grid_cut_at(grid, node)->aperture[axis][0];
+    if (grid->flags[*before] & MW_CUT_CELL)
+        return mw_grid_cut_at(grid, *before)->aperture[axis][1];
+    return grid->flags[node] & MW_LINKED << axis ? mw_grid_section(grid, axis, index) : 0;
 }
 
 const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, int shape)

@@ -17,7 +17,9 @@ enum { MW_TILE = 8, MW_HALO = 8 };
 enum {
     MW_INSIDE = 1,  /* in the domain; on a Dirichlet face, a node is inside but not unknown */
     MW_UNKNOWN = 2, /* the solver steps it; only a cut cell's node can be unknown but not inside */
-    MW_LINKED = 4   /* shifted by an axis: no wall parts it from the unknown before it */
+    MW_LINKED = 4,  /* shifted by an axis: no wall parts it from the unknown before it */
+    MW_CUT_CELL = 32, /* its cell is in the list of cuts, whose apertures overrule MW_LINKED */
+    MW_ENDED = 64     /* some end is at it */
 };
 
 typedef enum {
@@ -27,7 +29,7 @@ typedef enum {
     MW_END_GHOST    /* a Neumann wall; the value at the next node follows from the normal */
 } mw_end_kind;
 
-/* One end of a run of linked nodes. */
+/* Where a node meets a wall or face: an end of a run of linked nodes, or a facet in a cut cell. */
 typedef struct {
     size_t node;
     int index[MW_AXES];
@@ -35,8 +37,9 @@ typedef struct {
     mw_end_kind kind;
     int shape, piece; /* MW_NO_SHAPE on a face of the box */
     const mw_condition *condition;
-    double wall;     /* the wall's coordinate on this axis */
-    double distance; /* from the node to the wall */
+    double point[MW_AXES]; /* on the wall */
+    double distance;       /* from the node to the wall */
+    double area;
 } mw_end;
 
 /* Ends in order of line, then position. Those of line k start at items[first[k]]. */
@@ -51,18 +54,24 @@ typedef struct {
     const mw_condition *condition;
 } mw_fixed_node;
 
-/* A node outside the domain that takes the value of given fields from a point inside it. */
+/* A cell that a Neumann wall cuts. */
 typedef struct {
     size_t node;
-    double point[MW_AXES];
-} mw_proxy;
+    double volume;
+    double aperture[MW_AXES][2]; /* the area through which it is linked, on each side */
+    /* If the node is outside the domain, given fields are read at this point inside, and at
+     * `beyond` more in equal steps away from the node. */
+    double anchor[MW_AXES];
+    int beyond;
+    bool outside;
+} mw_cut;
 
 typedef struct {
     mw_scope *scope;
     const mw_problem *problem;
     mw_team *team;
-    mw_tracer *tracer;
-    mw_crossings *spans; /* the result of mw_grid_trace() */
+    mw_caster *caster;
+    mw_crossings *spans; /* the result of mw_grid_cast() */
     mw_layering layering;
     double snap; /* a node this near a wall is on it */
 
@@ -71,36 +80,39 @@ typedef struct {
     int low[MW_AXES], count[MW_AXES], size[MW_AXES]; /* the own index box, and its padded size */
     size_t stride[MW_AXES];
     size_t nodes, held;
-    int *rank_first; /* the first plane of each rank, and one past the last */
-    int *plane_slot; /* where each plane is held, or -1 */
+    int *rank_first;             /* the first plane of each rank, and one past the last */
+    int *plane_slot;             /* where each plane is held, or -1 */
+    int halo_plane[2 * MW_HALO]; /* the planes that are held after the own ones */
 
     uint8_t *flags;
     mw_ends ends[MW_AXES];
+    mw_ends halo_ends; /* along the slab axis, at the halo nodes that a stencil can reach */
     mw_fixed_node *fixed;
     size_t fixed_count;
     double inside_count; /* in the user's box, over all ranks */
     bool has_neumann_walls, has_embedded_walls;
 
-    /* Set by mw_medium_sample(). */
-    double *slowness; /* 1/c² at each node, or NULL if the speed is constant */
-    double least_speed, greatest_speed;
-
-    /* Set by mw_cut_cells(), and otherwise NULL. */
-    double *volume;
-    double *aperture[2]; /* the open width between a node and the one before it */
-    double *end_area[2]; /* the same for each end */
-    mw_proxy *proxies;
-    size_t proxy_count;
+    /* In order of node, halo planes included. Those of row r along x start at cuts[cut_first[r]].
+     */
+    mw_cut *cuts;
+    size_t cut_count, *cut_first;
 } mw_grid;
 
-/* Collective. Borrows the problem and the team. */
+/* Collective. Borrows the problem and the team. A grid never changes; ghost.h and cut.h make new
+ * ones from it. */
 mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering layering,
                      mw_team *team);
 
+/* Shares all with the grid but its flags and ends. */
+mw_grid *mw_grid_copy(const mw_grid *grid);
+
 /* The stretches of a line inside the domain. One that reaches a face ends at infinity, and keeps
  * its shape only if that has a wall on the face. It is right near the nodes from..to. */
-const mw_crossings *mw_grid_trace(const mw_grid *grid, int axis, const double point[MW_AXES],
-                                  int from, int to);
+const mw_crossings *mw_grid_cast(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                 int from, int to);
+/* The same, for a line that does not run along a wall. */
+const mw_crossings *mw_grid_cast_quickly(const mw_grid *grid, int axis, const double point[MW_AXES],
+                                         int from, int to);
 /* What holds at the end of an axis. A shape's wall that lies on a face counts only where the face
  * would hold the field at zero. */
 const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, int shape);
@@ -118,7 +130,7 @@ size_t mw_grid_lines(const mw_grid *grid, int axis);
 size_t mw_grid_longest(const mw_grid *grid);
 /* The number of the line along `axis` through an own node. */
 size_t mw_grid_line_of(const mw_grid *grid, int axis, size_t node);
-void mw_grid_index(const mw_grid *grid, size_t node, int index[MW_AXES]); /* of an own node */
+void mw_grid_index(const mw_grid *grid, size_t node, int index[MW_AXES]); /* of a held node */
 /* Gives the index of a line's first own node; false if the line is only padding. */
 bool mw_grid_line(const mw_grid *grid, int axis, size_t line, int index[MW_AXES]);
 
@@ -137,6 +149,9 @@ static inline bool mw_grid_owns(const mw_grid *grid, int plane)
     return offset >= 0 && offset < grid->count[grid->slab_axis];
 }
 
+/* Whether a plane is this rank's, or within the widest stencil's reach of its planes. */
+bool mw_grid_is_near(const mw_grid *grid, int plane);
+
 static inline void mw_grid_point(const mw_grid *grid, const int index[MW_AXES],
                                  double point[MW_AXES])
 {
@@ -151,25 +166,22 @@ static inline bool mw_grid_in_layer(const mw_grid *grid, const int index[MW_AXES
            grid->axis[2].depth[index[2]] > 0;
 }
 
+/* Of a node that has MW_CUT_CELL. */
+const mw_cut *mw_grid_cut_at(const mw_grid *grid, size_t node);
+
 static inline double mw_grid_volume(const mw_grid *grid, size_t node, const int index[MW_AXES])
 {
-    if (grid->volume)
-        return grid->volume[node];
+    if (grid->flags[node] & MW_CUT_CELL)
+        return mw_grid_cut_at(grid, node)->volume;
     return grid->axis[0].width[index[0]] * grid->axis[1].width[index[1]] *
            grid->axis[2].width[index[2]];
 }
 
-static inline double mw_grid_slowness(const mw_grid *grid, size_t node)
+/* Of a whole cell, across an axis. */
+static inline double mw_grid_section(const mw_grid *grid, int axis, const int index[MW_AXES])
 {
-    return grid->slowness ? grid->slowness[node]
-                          : 1 / (grid->greatest_speed * grid->greatest_speed);
-}
-
-static inline void mw_end_point(const mw_grid *grid, int axis, const mw_end *end,
-                                double point[MW_AXES])
-{
-    mw_grid_point(grid, end->index, point);
-    point[axis] = end->wall;
+    const int b = (axis + 1) % MW_AXES, c = (axis + 2) % MW_AXES;
+    return grid->axis[b].width[index[b]] * grid->axis[c].width[index[c]];
 }
 
 /* Visits the own nodes in memory order:
@@ -199,11 +211,18 @@ static inline void mw_grid_advance(const mw_grid *grid, mw_cursor *at)
         at->node = mw_grid_node(grid, at->index);
 }
 
+/* Moves `index` to the next node on a side, linked or not. False if there is none, or it is not
+ * held. */
+static inline bool mw_grid_beside(const mw_grid *grid, int index[MW_AXES], int axis, int side)
+{
+    index[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] + 2 * side - 1);
+    return index[axis] >= 0 && grid->plane_slot[index[grid->slab_axis]] >= 0;
+}
+
 /* Moves `index` to the next node before (`way` -1) or after (1) it, if the two are linked and held.
  */
 bool mw_grid_follow(const mw_grid *grid, int index[MW_AXES], int axis, int way);
-/* Open area over distance between a node and the one `before` it; 0 if nothing flows there. */
-double mw_grid_link(const mw_grid *grid, const mw_cursor *at, int axis, size_t *before);
-double mw_grid_end_area(const mw_grid *grid, int axis, size_t end);
+/* The open area between a held node and the one `before` it; 0 if nothing flows there. */
+double mw_grid_aperture(const mw_grid *grid, const int index[MW_AXES], int axis, size_t *before);
 
 #endif

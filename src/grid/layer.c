@@ -8,6 +8,7 @@ static const double LEAST_STRETCH = 5, PLAIN_NODES = 20, CELLS_PER_STRETCH = 8;
 /* The tail's cells, over the last stretched one. They go with its damping, in absorber.c. */
 static const double TAIL_GAPS[MW_TAIL_CELLS] = {1.445, 0.917, 1.29, 0.667};
 enum { QUIET_CELLS = 28, LEAST_CELLS = 8 };
+enum { MATCHED_CELLS = 20, QUIET_MATCHED_CELLS = 10, LEAST_MATCHED_CELLS = 4 };
 
 static int tail_cells(mw_layering layering)
 {
@@ -19,13 +20,20 @@ static double wanted_stretch(mw_layering layering, double spacing)
     return LEAST_STRETCH + log(fmax(1, layering.wavelength / spacing / PLAIN_NODES));
 }
 
+/* Long waves reach a thin layer with their near field. */
+static double matched_cells(mw_layering layering, double spacing)
+{
+    return MATCHED_CELLS + 5 * fmin(4, log2(fmax(1, layering.wavelength / spacing / 30)));
+}
+
 double mw_layer_cells(const mw_problem *problem, mw_layering layering, const mw_condition *face,
                       double spacing)
 {
     if (face->kind != MW_ABSORBING || layering.kind == MW_NO_LAYERS)
         return 0;
-    const double cells = face->thickness > 0
-                             ? face->thickness / spacing
+    const double cells = face->thickness > 0 ? face->thickness / spacing
+                         : layering.kind == MW_MATCHED_LAYERS
+                             ? matched_cells(layering, spacing)
                              : CELLS_PER_STRETCH * wanted_stretch(layering, spacing);
     return ldexp(round(cells), problem->refinement) + tail_cells(layering);
 }
@@ -38,12 +46,16 @@ void mw_layer_check(mw_scope *scope, const mw_problem *problem, mw_layering laye
     const int cells = (int)mw_layer_cells(problem, layering, face, spacing) - tail_cells(layering);
     /* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
     const double wanted = wanted_stretch(layering, ldexp(spacing, -problem->refinement)) - log(2);
-    const int quiet = wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted) : QUIET_CELLS;
-    if (cells < LEAST_CELLS)
+    const bool matched = layering.kind == MW_MATCHED_LAYERS;
+    const int least = matched ? LEAST_MATCHED_CELLS : LEAST_CELLS;
+    const int quiet = matched                  ? QUIET_MATCHED_CELLS
+                      : wanted > LEAST_STRETCH ? (int)(CELLS_PER_STRETCH * wanted)
+                                               : QUIET_CELLS;
+    if (cells < least)
         mw_refuse(scope, face->where,
                   "an absorbing layer of %d cells would reflect; make it at least %d cells "
                   "thick, or leave out 'thickness'",
-                  cells, LEAST_CELLS);
+                  cells, least);
     if (cells < quiet && layering.kind != MW_CLOSED_LAYERS)
         mw_warn_counted(scope, face->where,
                         "an absorbing layer of %d cells may reflect more than 0.1%%; give it a "
@@ -53,6 +65,8 @@ void mw_layer_check(mw_scope *scope, const mw_problem *problem, mw_layering laye
 
 double mw_layer_gap(mw_layering layering, double first, int k, int cells)
 {
+    if (layering.kind == MW_MATCHED_LAYERS)
+        return first;
     cells -= tail_cells(layering);
     const double stretch =
         fmin(wanted_stretch(layering, first), fmax(LEAST_STRETCH, cells / CELLS_PER_STRETCH));

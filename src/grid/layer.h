@@ -7,8 +7,9 @@
 /* Checkpoints store these values. */
 typedef enum {
     MW_NO_LAYERS,
-    MW_CLOSED_LAYERS,   /* ever wider cells, and u = 0 behind them; only resumed runs have these */
-    MW_STRETCHED_LAYERS /* the same cells, then a tail that ends in an outflow condition */
+    MW_CLOSED_LAYERS,    /* ever wider cells, and u = 0 behind them; only resumed runs have these */
+    MW_STRETCHED_LAYERS, /* the same cells, then a tail that ends in an outflow condition */
+    MW_MATCHED_LAYERS    /* cells like those at the face, for a perfectly matched layer */
 } mw_layer_kind;
 
 typedef struct {

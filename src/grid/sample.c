@@ -25,6 +25,28 @@ static int sample_row(const mw_grid *grid, const mw_field *field, double time, s
     return -1;
 }
 
+/* A given field need not make sense outside the domain, so it is continued from inside. */
+static double extrapolate(const mw_grid *grid, const mw_cut *cut, const mw_field *field,
+                          double time)
+{
+    static const double weights[3][3] = {{1}, {2, -1}, {3, -3, 1}};
+    double node[MW_AXES], point[MW_AXES], placed[MW_AXES], sum = 0;
+    int index[MW_AXES];
+    mw_grid_index(grid, cut->node, index);
+    mw_grid_point(grid, index, node);
+    for (int k = 0; k <= cut->beyond; k++) {
+        for (int a = 0; a < MW_AXES; a++)
+            point[a] = cut->anchor[a] + k * (cut->anchor[a] - node[a]);
+        mw_grid_place(grid, point, placed);
+        const double value = mw_field_at(field, placed, time);
+        if (!isfinite(value) && mw_grid_in_layer(grid, index))
+            return 0;
+        sum += weights[cut->beyond][k] *
+               mw_field_finite(grid->scope, field, placed, grid->dimension, time);
+    }
+    return sum;
+}
+
 void mw_grid_sample(const mw_grid *grid, const mw_field *field, double time, double *values)
 {
     const size_t rows = mw_grid_lines(grid, 0);
@@ -41,9 +63,9 @@ void mw_grid_sample(const mw_grid *grid, const mw_field *field, double time, dou
         mw_grid_point(grid, index, point);
         mw_field_finite(grid->scope, field, point, grid->dimension, time);
     }
-    for (size_t k = 0; k < grid->proxy_count; k++)
-        values[grid->proxies[k].node] =
-            mw_field_finite(grid->scope, field, grid->proxies[k].point, grid->dimension, time);
+    for (size_t k = 0; k < grid->cut_count && grid->cuts[k].node < grid->nodes; k++)
+        if (grid->cuts[k].outside)
+            values[grid->cuts[k].node] = extrapolate(grid, &grid->cuts[k], field, time);
 }
 
 size_t mw_box_plane_size(const mw_grid *grid)

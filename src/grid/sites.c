@@ -66,7 +66,7 @@ static void visit(const scan *all, search *s, const int index[MW_AXES], const do
     }
 }
 
-static void visit_line(const scan *all, mw_tracer *tracer, int axis, int index[MW_AXES])
+static void visit_line(const scan *all, mw_caster *caster, int axis, int index[MW_AXES])
 {
     const mw_problem *problem = all->problem;
     const mw_axis *along = &all->axis[axis];
@@ -75,7 +75,7 @@ static void visit_line(const scan *all, mw_tracer *tracer, int axis, int index[M
     mw_line line = {.axis = axis, .samples = along->at, .sample_count = along->box_count};
     for (int a = 0; a < MW_AXES; a++)
         line.point[a] = all->axis[a].at[a == axis ? 0 : index[a]];
-    const mw_crossings *spans = mw_trace(tracer, line);
+    const mw_crossings *spans = mw_cast(caster, line);
     for (size_t k = 0; k < spans->count; k += 2) {
         const mw_crossing *span = spans->items + k;
         const double box[2] = {problem->region.low[axis], problem->region.high[axis]};
@@ -155,7 +155,7 @@ mw_sites *mw_sites_find(mw_scope *scope, const mw_problem *problem, mw_team *tea
                                : fmin(fmax(affordable, LEAST_LOOKS), MOST_LOOKS));
         axes = volume && axes < dimension ? 1 : dimension;
     }
-    mw_tracer *tracer = mw_tracer_new(scratch, &problem->region);
+    mw_caster *caster = mw_caster_new(scratch, &problem->region);
     for (int axis = 0; axis < axes; axis++) {
         const int b = (axis + 1) % MW_AXES, c = (axis + 2) % MW_AXES;
         for (long line = team->rank; line < (long)all.axis[b].count * all.axis[c].count;
@@ -163,7 +163,7 @@ mw_sites *mw_sites_find(mw_scope *scope, const mw_problem *problem, mw_team *tea
             int index[MW_AXES] = {0};
             index[b] = (int)(line % all.axis[b].count);
             index[c] = (int)(line / all.axis[b].count);
-            visit_line(&all, tracer, axis, index);
+            visit_line(&all, caster, axis, index);
         }
     }
     for (size_t k = 0; k < count; k++) {

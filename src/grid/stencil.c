@@ -46,7 +46,7 @@ bool mw_stencil_reaches(const mw_grid *grid, const double from[MW_AXES], const d
         for (int leg = 0; leg < grid->dimension && clear; leg++) {
             int a = (start + leg) % grid->dimension;
             clear =
-                point[a] == to[a] || mw_trace_is_clear(grid->tracer, point, a, to[a], grid->snap);
+                point[a] == to[a] || mw_cast_is_clear(grid->caster, point, a, to[a], grid->snap);
             point[a] = to[a];
         }
         if (clear)

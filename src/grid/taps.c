@@ -42,7 +42,7 @@ static limit limit_of(const walk *w, const double point[MW_AXES], int axis, int 
     const double box[2] = {problem->region.low[axis], problem->region.high[axis]};
     const int cell = mw_axis_locate(along, point[axis]);
     const mw_crossings *spans =
-        mw_grid_trace(grid, axis, point, cell - w->rule.width, cell + w->rule.width);
+        mw_grid_cast(grid, axis, point, cell - w->rule.width, cell + w->rule.width);
     size_t k = 0;
     while (k < spans->count && spans->items[k + 1].at < point[axis] - grid->snap)
         k += 2;

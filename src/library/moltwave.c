@@ -156,9 +156,9 @@ const moltwave_field *moltwave_get_field(moltwave *simulation)
     *field = (moltwave_field){.dimension = grid->dimension,
                               .values = inner->state.now,
                               .time = mw_simulation_time(inner, inner->step),
-                              .dt = inner->plan.dt,
+                              .dt = inner->plan->dt,
                               .step = inner->step,
-                              .steps = inner->plan.steps};
+                              .steps = inner->plan->steps};
     for (int a = 0; a < MW_AXES; a++) {
         const mw_axis *axis = &grid->axis[a];
         field->count[a] = (size_t)(axis->box_count - axis->periodic);

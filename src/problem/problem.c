@@ -3,10 +3,35 @@
 const char *const mw_condition_names[] = {"dirichlet", "neumann",   "periodic",
                                           "outflow",   "absorbing", NULL};
 const char *const mw_source_names[] = {"point", "soft", "volume", "points", NULL};
-const char *const mw_method_names[] = {"centered", "diffusive", NULL};
+const char *const mw_method_names[] = {"centered", "diffusive", "local", NULL};
 const char *const mw_quadrature_names[] = {"symmetric", "published", NULL};
 const char *const mw_splitting_names[] = {"plain", "corrected", "averaged", "none", NULL};
 const char *const mw_axis_names[] = {"x", "y", "z", NULL};
+
+bool mw_problem_has_source(const mw_problem *problem, mw_source_kind kind)
+{
+    for (size_t k = 0; k < problem->source_count; k++)
+        if (problem->sources[k].kind == kind)
+            return true;
+    return false;
+}
+
+bool mw_problem_has_wall_data(const mw_problem *problem)
+{
+    const mw_field *field;
+    for (size_t k = problem->source_count; (field = mw_problem_forcing(problem, k)); k++)
+        if (!mw_field_is_zero(field))
+            return true;
+    return false;
+}
+
+bool mw_problem_has_neumann_data(const mw_problem *problem)
+{
+    for (int k = 0; k < problem->region.shape_count; k++)
+        if (problem->walls[k].kind == MW_NEUMANN && !mw_field_is_zero(&problem->walls[k].value))
+            return true;
+    return false;
+}
 
 bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind)
 {

@@ -10,6 +10,7 @@
 #define MW_MAX_STEPS 1e10
 #define MW_MAX_SHAPES 10000
 #define MW_MAX_PROBES 10000
+#define MW_WIDEST_STENCIL 12
 
 typedef enum { MW_DIRICHLET, MW_NEUMANN, MW_PERIODIC, MW_OUTFLOW, MW_ABSORBING } mw_condition_kind;
 
@@ -47,7 +48,7 @@ typedef struct {
     mw_where where;
 } mw_probe;
 
-typedef enum { MW_CENTERED, MW_DIFFUSIVE } mw_method;
+typedef enum { MW_CENTERED, MW_DIFFUSIVE, MW_LOCAL, MW_ANY_METHOD } mw_method_kind;
 typedef enum { MW_SYMMETRIC, MW_PUBLISHED } mw_quadrature;
 typedef enum { MW_PLAIN, MW_CORRECTED, MW_AVERAGED, MW_UNSPLIT, MW_ANY_SPLITTING } mw_splitting;
 
@@ -57,10 +58,10 @@ extern const char *const mw_condition_names[],
                                                             *const mw_splitting_names[],
                                                                 *const mw_axis_names[];
 
-/* NaN, and MW_ANY_SPLITTING, leave a choice to the solver. */
+/* NaN, an order or stencil of 0, and MW_ANY_..., leave a choice to the solver. */
 typedef struct {
-    mw_method method;
-    int order;
+    mw_method_kind method;
+    int order, stencil;
     mw_quadrature quadrature;
     mw_splitting splitting;
     double beta, dissipation;
@@ -96,7 +97,7 @@ typedef struct {
     mw_source *sources;
     size_t source_count;
 
-    double end, cfl, step; /* `step` is 0 if `cfl` decides */
+    double end, cfl, step; /* 0 if not given */
     mw_where time_where;
     mw_scheme scheme;
 
@@ -105,6 +106,11 @@ typedef struct {
     mw_output output;
 } mw_problem;
 
+bool mw_problem_has_source(const mw_problem *problem, mw_source_kind kind);
+/* Whether any wall or face has data that is not zero. */
+bool mw_problem_has_wall_data(const mw_problem *problem);
+/* The same, of the Neumann walls of shapes. */
+bool mw_problem_has_neumann_data(const mw_problem *problem);
 bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind);
 /* What drives the field: each source's signal or value, then the data of each wall and face; NULL
  * past the last. */

@@ -171,12 +171,12 @@ static void open_parser(parser *p, const char *text)
     char spelt[3 * MW_LONGEST_EVALUATED];
 #pragma omp critical(mw_parser_creation)
     p->handle = mupCreate(muBASETYPE_FLOAT);
+    define_functions(p->handle, text); /* first, to free the name _e */
     for (size_t k = 0; k < MW_LENGTH(names); k++)
         if (strchr(text, *names[k]))
             mupDefineVar(p->handle, names[k], &p->variables[k]);
     for (const char *at = text; (at = strchr(at, '_')); at++)
         mupDefineVar(p->handle, (char[]){'_', at[1], 0}, &p->variables[MW_AXES + 1 + at[1] - 'a']);
-    define_functions(p->handle, text);
     spell_out_logic(strlen(text) < MW_LONGEST_EVALUATED ? text : "", spelt);
     mupSetExpr(p->handle, spelt);
 }

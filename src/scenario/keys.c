@@ -97,6 +97,7 @@ static const mw_key TIME[] = {
 static const mw_key SCHEME[] = {
     {"method", MW_KEY_CHOICE, .fallback = "\"centered\"", .choices = mw_method_names},
     {"order", MW_KEY_COUNT, .fallback = "2"},
+    {"stencil", MW_KEY_COUNT},
     {"quadrature", MW_KEY_CHOICE, .fallback = "\"symmetric\"", .choices = mw_quadrature_names},
     {"splitting", MW_KEY_CHOICE, .choices = mw_splitting_names},
     {"beta", MW_KEY_POSITIVE},

@@ -49,20 +49,31 @@ static void read_output(const mw_reading *r, const mw_setting *given)
     }
 }
 
+/* The table's defaults are those of the centered method, so others must not take them as given. */
+static double given_or(const mw_setting *group, const char *name, double otherwise)
+{
+    const mw_setting *member = mw_member(group, name);
+    return member && !member->defaulted ? member->number : otherwise;
+}
+
 static void read_scheme(const mw_reading *r, const mw_setting *given)
 {
-    const double order = mw_number_or(given, "order", 0);
-    if (order != 2 && order != 4)
+    const double order = given_or(given, "order", 0), stencil = given_or(given, "stencil", 0);
+    if (order != 0 && order != 2 && order != 4)
         mw_refuse(r->scope, mw_member(given, "order")->where, "scheme.order must be 2 or 4, not %g",
                   order);
+    if (stencil > MW_WIDEST_STENCIL || fmod(stencil, 2) != 0)
+        mw_refuse(r->scope, mw_member(given, "stencil")->where,
+                  "scheme.stencil must be 2, 4, 6, 8, 10 or 12, not %g", stencil);
     r->problem->scheme =
-        (mw_scheme){(mw_method)mw_number_or(given, "method", 0),
-                    (int)order,
-                    (mw_quadrature)mw_number_or(given, "quadrature", 0),
-                    (mw_splitting)mw_number_or(given, "splitting", MW_ANY_SPLITTING),
-                    mw_number_or(given, "beta", NAN),
-                    mw_number_or(given, "dissipation", NAN),
-                    given->where};
+        (mw_scheme){.method = (mw_method_kind)given_or(given, "method", MW_ANY_METHOD),
+                    .order = (int)order,
+                    .stencil = (int)stencil,
+                    .quadrature = (mw_quadrature)given_or(given, "quadrature", MW_SYMMETRIC),
+                    .splitting = (mw_splitting)given_or(given, "splitting", MW_ANY_SPLITTING),
+                    .beta = given_or(given, "beta", NAN),
+                    .dissipation = given_or(given, "dissipation", NAN),
+                    .where = given->where};
     if (r->problem->scheme.beta < 1e-3)
         mw_refuse(r->scope, given->where, "scheme.beta is below the limit of 0.001");
 }
@@ -83,7 +94,7 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
         problem->exact = mw_read_field(r, mw_member(root, "exact"), MW_USES_SPACE | MW_USES_TIME);
     mw_read_sources(r, mw_member(root, "sources"));
     problem->end = mw_number_or(time, "end", 0);
-    problem->cfl = mw_number_or(time, "cfl", 0);
+    problem->cfl = given_or(time, "cfl", 0);
     problem->step = mw_number_or(time, "step", 0);
     problem->time_where = time->where;
     read_scheme(r, mw_member(root, "scheme"));
@@ -145,12 +156,23 @@ mw_scenario *mw_scenario_read(mw_scope *scope, const char *path, mw_overrides ov
     return scenario;
 }
 
-void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme)
+void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme, double cfl)
 {
-    mw_setting *group = mw_member(scenario->root, "scheme");
-    put(scenario->scope, group, "splitting", mw_splitting_names[scheme->splitting], 0);
-    put(scenario->scope, group, "beta", NULL, scheme->beta);
-    put(scenario->scope, group, "dissipation", NULL, scheme->dissipation);
+    mw_scope *scope = scenario->scope;
+    mw_setting *group = mw_member(scenario->root, "scheme"),
+               *time = mw_member(scenario->root, "time");
+    put(scope, group, "method", mw_method_names[scheme->method], 0);
+    if (scenario->problem.scheme.order == 0)
+        put(scope, group, "order", NULL, scheme->order);
+    if (scenario->problem.cfl == 0 && scenario->problem.step == 0)
+        put(scope, time, "cfl", NULL, cfl);
+    if (scheme->stencil)
+        put(scope, group, "stencil", NULL, scheme->stencil);
+    if (scheme->splitting == MW_ANY_SPLITTING)
+        return;
+    put(scope, group, "splitting", mw_splitting_names[scheme->splitting], 0);
+    put(scope, group, "beta", NULL, scheme->beta);
+    put(scope, group, "dissipation", NULL, scheme->dissipation);
 }
 
 const char *mw_scenario_effective(const mw_scenario *scenario, double step, double end)

@@ -23,7 +23,7 @@ mw_scenario *mw_scenario_parse(mw_scope *scope, const char *text, const char *na
                                mw_overrides overrides);
 
 /* Writes the solver's choices into the settings, for the two functions below. */
-void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme);
+void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme, double cfl);
 /* Text that runs as it is, from any directory, with overrides and defaults filled in. A nonzero
  * `step` and `end` take the place of its own timing. */
 const char *mw_scenario_effective(const mw_scenario *scenario, double step, double end);

@@ -17,6 +17,7 @@ typedef struct mw_setting {
     size_t place; /* in its parent, if that is a list */
     mw_where where;
     const char *meaning;    /* what it comes to, if its text alone does not tell */
+    bool defaulted;         /* the key table filled it in */
     bool overridden, added; /* by --set; added: the file did not have it */
 } mw_setting;
 

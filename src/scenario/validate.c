@@ -72,9 +72,11 @@ static void check_member(const checker *c, mw_setting *group, const mw_key *key,
     if (!member && !rival && key->required)
         REFUSE(c, group, "needs '%s'%s%s%s; add it", key->name, key->rival ? " or '" : "",
                key->rival ? key->rival : "", key->rival ? "'" : "");
-    if (!member && !rival && key->fallback)
+    if (!member && !rival && key->fallback) {
         member = mw_setting_put(c->scope, group, key->name,
                                 mw_tree_value(c->scope, key->fallback, group->where));
+        member->defaulted = true;
+    }
     if (member)
         check_key(c, member, key);
 }

@@ -4,94 +4,11 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "solver/sources.h"
-
-/* With fewer nodes a wavelength, or steps a period, than these, the phase errs by about 2%. */
-static const double LEAST_NODES[] = {[2] = 9, [4] = 6}, LEAST_STEPS[] = {[2] = 14, [4] = 9};
-
-/* Below this, the unsplit solve is the cheaper cure. */
-static const double LEAST_CFL = 0.02;
-
-static void check_features(const mw_grid *grid, const mw_plan *plan)
-{
-    if (plan->scheme.splitting == MW_UNSPLIT)
-        return;
-    const mw_feature feature = plan->features.limiting;
-    const double speed = mw_field_at(&grid->problem->speed, feature.point, 0);
-    const double reach =
-        plan->dt * (speed > 0 && speed < grid->greatest_speed ? speed : grid->greatest_speed);
-    if (!feature.kind || reach <= feature.reach)
-        return;
-    const mw_shape *shape = &grid->problem->region.shapes[feature.shape];
-    const double cfl = 0.95 * plan->cfl * feature.reach / reach;
-    /* The unsplit solve has the larger phase error, so it is advised only against leaks and growth.
-     */
-    const bool unsplit = feature.leaks || plan->has_ghosts || cfl < LEAST_CFL;
-    mw_warn(grid->scope, shape->where,
-            "the %s near %s, at %s, is %.3g in size, too small for a split scheme whose waves move "
-            "%.3g "
-            "a step, so the field %s it will be wrong%s; use %s%s%s",
-            feature.kind, mw_point_label(feature.point, grid->dimension).text, shape->name,
-            feature.size, reach, feature.leaks ? "behind" : "in",
-            plan->has_ghosts ? " and may grow" : "", unsplit ? "scheme.splitting = \"none\"" : "",
-            unsplit && cfl >= LEAST_CFL ? ", or " : "",
-            cfl < LEAST_CFL ? "" : mw_format(grid->scope, "time.cfl = %.2g or less", cfl));
-}
-
-static void check_stability(const mw_grid *grid, const mw_plan *plan)
-{
-    const mw_scheme *scheme = &plan->scheme;
-    const bool split = grid->dimension > 1 && scheme->splitting != MW_UNSPLIT;
-    if (scheme->quadrature == MW_PUBLISHED && split && grid->has_embedded_walls)
-        mw_warn(
-            grid->scope, scheme->where,
-            "the published quadrature grows exponentially beside curved or embedded walls; keep "
-            "the run short, or use \"symmetric\"");
-    if (scheme->splitting == MW_PLAIN && split && plan->has_layers)
-        mw_warn(grid->scope, scheme->where,
-                "absorbing faces are not proven stable with scheme.splitting = \"plain\"; use "
-                "\"corrected\"");
-    if (plan->has_ghosts && scheme->method == MW_DIFFUSIVE && plan->cfl < 1)
-        mw_warn(grid->scope, scheme->where,
-                "embedded Neumann walls may grow slowly under the diffusive scheme below CFL 1; "
-                "use a larger step, or scheme.splitting = \"none\"");
-}
-
-static void check_order(const mw_grid *grid, const mw_plan *plan)
-{
-    const mw_problem *problem = grid->problem;
-    bool wall_data = false;
-    for (int k = 0; k < problem->region.shape_count; k++)
-        wall_data = wall_data || problem->walls[k].value.in_time;
-    const struct {
-        bool holds;
-        const char *cause, *remedy;
-    } losses[] = {
-        {plan->has_outflow, "outflow faces", "absorbing faces keep the order"},
-        {grid->has_neumann_walls, "embedded Neumann walls", "the order in time is kept"},
-        {plan->coarse_feature, "a feature of the geometry that spans few cells",
-         "the order in time is kept"},
-        {plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
-        {plan->medium.jumps, "a jump in medium.speed", "the order in time is kept"},
-        {problem->speed.in_space && mw_problem_has_face(problem, MW_NEUMANN),
-         "a varying speed, if it has a slope across a Neumann face", "the order in time is kept"},
-        {grid->has_embedded_walls && (wall_data || mw_has_source(problem, MW_VOLUME)),
-         "changing data, or a volume source that is not zero, on an embedded wall",
-         "the error at the wall falls with the spacing alone"},
-        {plan->lifted_ratio > 0 && plan->greatest_ratio > 1.001 * plan->lifted_ratio,
-         "cells so much wider, or slower, than those that set the step",
-         "a larger time.cfl helps"}};
-    for (size_t k = 0; k < MW_LENGTH(losses) && plan->scheme.order == 4; k++)
-        if (losses[k].holds)
-            mw_warn(grid->scope, plan->scheme.where, "order 4 falls to order 2 with %s; %s",
-                    losses[k].cause, losses[k].remedy);
-}
 
 static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
                         double wavelength, double period, double gap)
 {
-    const double nodes = LEAST_NODES[plan->lifted_ratio > 0 ? 4 : 2],
-                 steps = LEAST_STEPS[plan->scheme.order];
+    const double nodes = plan->least_nodes, steps = plan->least_steps;
     if (wavelength / gap < nodes)
         mw_warn_counted(
             grid->scope, field->where,
@@ -128,32 +45,14 @@ static void check_signals(const mw_grid *grid, const mw_plan *plan, const mw_sur
                 "units of time, or run for longer",
                 course->field->key, problem->end, course->late);
         else if (course->period > 0 && course->period < 2 * problem->end)
-            check_waves(grid, plan, course->field, grid->least_speed * course->period,
+            check_waves(grid, plan, course->field, plan->op->least_speed * course->period,
                         course->period, gap);
     }
 }
 
-/* A splitting errs most in a field that varies over less than a wave moves in a step. Between open
- * faces, the near field of every source does. */
-static void check_layers(const mw_grid *grid, const mw_plan *plan)
-{
-    double side = 0;
-    for (int a = 0; a < grid->dimension; a++)
-        side = fmax(side, grid->problem->region.high[a] - grid->problem->region.low[a]);
-    const double reach = grid->greatest_speed * plan->dt;
-    if (plan->has_layers && grid->dimension > 1 && plan->scheme.splitting != MW_UNSPLIT &&
-        reach > side)
-        mw_warn(
-            grid->scope, grid->problem->time_where,
-            "waves move %.3g a step, which is more than the box, and absorbing faces cannot follow "
-            "that under a split scheme; use scheme.splitting = \"none\", or time.step = %.2g or "
-            "less",
-            reach, 0.95 * side / grid->greatest_speed);
-}
-
 /* Returns the field's largest size, having checked its root mean square wave number. */
-static double check_initial(mw_grid *grid, const mw_plan *plan, const mw_field *field,
-                            const double *values)
+static double check_initial(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
+                            const double *values, double *period)
 {
     enum { LEVEL, CHANGE, SLOPE, RATE, SUMS };
     double sum[SUMS] = {0}, largest = 0;
@@ -174,12 +73,15 @@ static double check_initial(mw_grid *grid, const mw_plan *plan, const mw_field *
                          slope = volume * change * change / (gap * gap);
             sum[CHANGE] += volume * change * change;
             sum[SLOPE] += slope;
-            sum[RATE] += grid->slowness ? slope / grid->slowness[at.node]
-                                        : slope * grid->greatest_speed * grid->greatest_speed;
+            sum[RATE] += plan->op->slowness
+                             ? slope / plan->op->slowness[at.node]
+                             : slope * plan->op->greatest_speed * plan->op->greatest_speed;
         }
     }
     mw_team_reduce(grid->team, grid->scope, sum, SUMS, MW_SUM);
     mw_team_reduce(grid->team, grid->scope, &largest, 1, MW_MAX);
+    if (sum[SLOPE] > 0 && *period == 0)
+        *period = 2 * MW_PI * sqrt(sum[LEVEL] / sum[RATE]);
     if (sum[SLOPE] > 0)
         check_waves(grid, plan, field, 2 * MW_PI * sqrt(sum[LEVEL] / sum[SLOPE]),
                     2 * MW_PI * sqrt(sum[LEVEL] / sum[RATE]), sqrt(sum[CHANGE] / sum[SLOPE]));
@@ -192,7 +94,7 @@ static double mismatch(const mw_grid *grid, int axis, const mw_end *end, double 
     const mw_field *u = &grid->problem->initial;
     const double step = 0.01 * grid->axis[axis].width[end->index[axis]];
     double normal[MW_AXES] = {0}, inner[MW_AXES];
-    mw_end_point(grid, axis, end, point);
+    memcpy(point, end->point, sizeof end->point);
     const double data = mw_field_at(&end->condition->value, point, 0);
     if (end->kind == MW_END_OUTFLOW || grid->axis[axis].depth[end->index[axis]] > 0)
         return 0;
@@ -207,7 +109,7 @@ static double mismatch(const mw_grid *grid, int axis, const mw_end *end, double 
     return 200 * fabs(mw_field_at(u, point, 0) - mw_field_at(u, inner, 0) - step * data);
 }
 
-static void check_walls(mw_grid *grid, double largest)
+static void check_walls(const mw_grid *grid, double largest)
 {
     const mw_field *u = &grid->problem->initial;
     double worst = 0, place[MW_AXES] = {0}, point[MW_AXES];
@@ -235,14 +137,17 @@ static void check_walls(mw_grid *grid, double largest)
                 mw_point_label(place, grid->dimension).text, overall);
 }
 
-void mw_advise(mw_grid *grid, const mw_plan *plan, const mw_survey *survey, const double *initial,
-               const double *change)
+void mw_advise(const mw_plan *plan, const mw_state *state)
 {
-    check_stability(grid, plan);
-    check_order(grid, plan);
-    check_features(grid, plan);
-    check_signals(grid, plan, survey);
-    check_layers(grid, plan);
-    const double moved = check_initial(grid, plan, &grid->problem->velocity, change);
-    check_walls(grid, fmax(check_initial(grid, plan, &grid->problem->initial, initial), moved));
+    const mw_grid *grid = plan->grid;
+    double period = 0;
+    check_signals(grid, plan, &plan->survey);
+    const double largest = check_initial(grid, plan, &grid->problem->initial, state->now, &period);
+    check_walls(grid, fmax(largest, check_initial(grid, plan, &grid->problem->velocity,
+                                                  state->before, &period)));
+    for (size_t k = 0; k < plan->survey.count; k++)
+        if (plan->survey.courses[k].period > 0 &&
+            !(period > 0 && period < plan->survey.courses[k].period))
+            period = plan->survey.courses[k].period;
+    plan->method->advise(plan, period);
 }

@@ -2,11 +2,9 @@
 #ifndef MW_SOLVER_ADVICE_H
 #define MW_SOLVER_ADVICE_H
 
-#include "grid/survey.h"
-#include "solver/plan.h"
+#include "method/method.h"
 
-/* Collective. `initial` and `change` are u and Δt u_t at the start. */
-void mw_advise(mw_grid *grid, const mw_plan *plan, const mw_survey *survey, const double *initial,
-               const double *change);
+/* Collective. The state has u and Δt u_t at the start. */
+void mw_advise(const mw_plan *plan, const mw_state *state);
 
 #endif

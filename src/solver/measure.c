@@ -45,7 +45,7 @@ void mw_measure_points(const mw_simulation *simulation, size_t count, const doub
     const mw_grid *grid = simulation->grid;
     const size_t dimension = (size_t)grid->dimension;
     const double *field = simulation->state.now;
-    const mw_tap_rule rule = {MW_STENCIL_WIDTH, MW_ALL_AXES, MW_TRUST_NO_WALL};
+    const mw_tap_rule rule = {simulation->plan->probe_width, MW_ALL_AXES, MW_TRUST_NO_WALL};
     mw_taps *taps = simulation->spare_taps;
     for (size_t k = 0; k < count; k++) {
         double point[MW_AXES];
@@ -69,7 +69,7 @@ mw_transform mw_transform_new(const mw_simulation *simulation)
     const mw_output *output = &simulation->problem->output;
     mw_transform transform = {MW_NEW(simulation->scope, double *, 2 * output->frequency_count),
                               2 * output->frequency_count,
-                              lround(output->transform_from / simulation->plan.dt),
+                              lround(output->transform_from / simulation->plan->dt),
                               MW_NEW(simulation->scope, double, simulation->grid->fixed_count)};
     for (size_t k = 0; k < transform.count; k++)
         transform.parts[k] = mw_grid_field(simulation->scope, simulation->grid);
@@ -81,7 +81,7 @@ static void add_face_data(const mw_simulation *simulation, double *sum, double l
                           double earlier, double *work)
 {
     const mw_grid *grid = simulation->grid;
-    const double dt = simulation->plan.dt, time = (double)simulation->step * dt;
+    const double dt = simulation->plan->dt, time = (double)simulation->step * dt;
     for (size_t k = 0; k < grid->fixed_count; k++) {
         const mw_field *data = &grid->fixed[k].condition->value;
         double point[MW_AXES];
@@ -100,7 +100,7 @@ void mw_transform_add(const mw_transform *transform, const mw_simulation *simula
     const double *now = simulation->state.now, *before = simulation->state.before;
     for (size_t k = 0; k < transform->count && simulation->step > transform->first; k++) {
         const double turn =
-            2 * MW_PI * simulation->problem->output.frequencies[k / 2] * simulation->plan.dt;
+            2 * MW_PI * simulation->problem->output.frequencies[k / 2] * simulation->plan->dt;
         double (*const wave)(double) = k % 2 ? sin : cos;
         const double later = wave(turn * (double)simulation->step);
         const double earlier = wave(turn * (double)(simulation->step - 1));

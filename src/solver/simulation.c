@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "grid/sample.h"
 #include "solver/advice.h"
-#include "solver/footprint.h"
+#include "solver/choice.h"
 
 /* A full look at the field costs about a step. */
 enum { STEPS_BETWEEN_CHECKS = 128 };
@@ -20,7 +20,7 @@ static void place_probes(mw_simulation *simulation)
     simulation->spare_taps->scope = simulation->scope;
     for (size_t k = 0; k < problem->probe_count; k++) {
         const mw_probe *probe = &problem->probes[k];
-        const mw_tap_rule rule = {MW_STENCIL_WIDTH, MW_ALL_AXES, MW_TRUST_QUIET_WALLS};
+        const mw_tap_rule rule = {simulation->plan->probe_width, MW_ALL_AXES, MW_TRUST_QUIET_WALLS};
         simulation->probes[k].scope = simulation->scope;
         if (!mw_grid_contains(grid, probe->at) ||
             !mw_taps_find(grid, probe->at, rule, &simulation->probes[k]))
@@ -42,87 +42,44 @@ static void sample_initial(mw_simulation *simulation)
     const mw_problem *problem = simulation->problem;
     const mw_grid *grid = simulation->grid;
     mw_state *state = &simulation->state;
-    state->now = mw_grid_field(simulation->scope, grid);
-    state->before = mw_grid_field(simulation->scope, grid);
+    state->now = mw_state_field(simulation->scope, grid);
+    state->before = mw_state_field(simulation->scope, grid);
     if (!mw_field_is_zero(&problem->initial))
         mw_grid_sample(grid, &problem->initial, 0, state->now);
     if (mw_field_is_zero(&problem->velocity))
         return;
     mw_grid_sample(grid, &problem->velocity, 0, state->before);
     for (size_t node = 0; node < grid->nodes; node++)
-        state->before[node] *= simulation->plan.dt;
+        state->before[node] *= simulation->plan->dt;
 }
 
 mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
                                  mw_options options)
 {
-    const bool reference = options.kernel && strcmp(options.kernel, MW_REFERENCE_KERNEL) == 0;
+    const mw_plan *plan = mw_plan_new(scope, problem, team, options);
     mw_simulation *simulation = MW_NEW(scope, mw_simulation, 1);
-    const mw_plan *plan = &simulation->plan;
-    simulation->scope = scope;
-    simulation->problem = problem;
-    simulation->kernel = mw_kernel_find(scope, options.kernel);
-    mw_footprint_check(scope, problem, team, mw_footprint(problem, NULL, NULL));
-    if (options.layering.kind == MW_NO_LAYERS && mw_problem_has_face(problem, MW_ABSORBING))
-        options.layering =
-            (mw_layering){MW_STRETCHED_LAYERS, mw_longest_wavelength(scope, problem, team)};
-    mw_grid *grid = simulation->grid = mw_grid_new(scope, problem, options.layering, team);
-    simulation->plan = mw_plan_new(grid, reference, options.dt);
-    simulation->kernel_name = plan->scheme.splitting == MW_UNSPLIT      ? "cholmod"
-                              : plan->scheme.quadrature == MW_PUBLISHED ? "published"
-                              : reference                               ? MW_REFERENCE_KERNEL
-                                                                        : simulation->kernel->name;
-    simulation->footprint = mw_footprint(problem, grid, plan);
-    mw_footprint_check(scope, problem, team, simulation->footprint);
-    simulation->lines = (mw_lines){grid, plan->scheme.beta, plan->dt,
-                                   plan->scheme.order == 4 && mw_has_source(problem, MW_VOLUME)};
-    simulation->survey = mw_survey_new(scope, problem, team, plan->dt);
+    *simulation = (mw_simulation){scope, problem, plan, plan->grid};
     place_probes(simulation);
     if (problem->source_count || options.driven) {
-        simulation->sources = mw_sources_new(scope, &simulation->lines, &plan->scheme);
-        simulation->state.source =
-            mw_sources_at_step(simulation->sources, -(plan->scheme.method == MW_DIFFUSIVE));
+        simulation->state.sources = mw_sources_new(scope, plan->intake);
+        mw_sources_at_step(
+            simulation->state.sources,
+            -(plan->scheme.method == MW_DIFFUSIVE)); /* refuses a signal that starts badly */
     }
-    const bool tiled_plain = plan->scheme.splitting == MW_PLAIN &&
-                             plan->scheme.quadrature == MW_SYMMETRIC && !reference &&
-                             grid->dimension > 1;
-    if (simulation->sources && tiled_plain)
-        simulation->lines.source_nodes =
-            mw_sources_nodes(simulation->sources, &simulation->lines.source_count);
     sample_initial(simulation);
-    mw_advise(grid, plan, &simulation->survey, simulation->state.now, simulation->state.before);
+    mw_advise(plan, &simulation->state);
     return simulation;
 }
 
 void mw_simulation_start(mw_simulation *simulation)
 {
-    mw_scope *scope = simulation->scope;
-    const mw_plan *plan = &simulation->plan;
-    mw_state *state = &simulation->state;
-    simulation->sweeper = mw_sweeper_new(scope, &simulation->lines, plan, simulation->kernel);
-    mw_walls_settle(simulation->sweeper->walls, &simulation->survey);
-    mw_scheme_prepare(scope, simulation->grid, plan, state);
-    if (plan->has_layers)
-        simulation->absorber = mw_absorber_new(scope, simulation->grid, plan->dt);
-    simulation->stepper = mw_scheme_step(scope, simulation->sweeper, state);
-    mw_routine_prime(simulation->stepper, state->now, state->before,
-                     -(plan->scheme.method == MW_DIFFUSIVE));
-    mw_scheme_start(scope, simulation->sweeper, state,
-                    !mw_field_is_zero(&simulation->problem->velocity));
+    simulation->stepper =
+        simulation->plan->method->start(simulation->scope, simulation->plan, &simulation->state);
 }
 
 void mw_simulation_step(mw_simulation *simulation)
 {
-    mw_state *state = &simulation->state;
-    if (simulation->sources)
-        mw_sources_at_step(simulation->sources, simulation->step);
-    mw_walls_at_step(simulation->sweeper->walls, simulation->step);
-    if (simulation->absorber)
-        mw_absorber_remember(simulation->absorber, state->before);
-    mw_routine_run(simulation->stepper, false);
-    mw_scheme_rotate(&simulation->plan, state);
-    if (simulation->absorber)
-        mw_absorber_filter(simulation->absorber, state->now, state->extra);
+    simulation->plan->method->step(simulation->stepper, simulation->step);
     if (++simulation->step % STEPS_BETWEEN_CHECKS == 0)
         mw_simulation_check(simulation);
 }
@@ -130,23 +87,25 @@ void mw_simulation_step(mw_simulation *simulation)
 void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
                                 const double *strengths)
 {
-    /* A step that was built for sources that stay where they are is built again. */
-    if (simulation->lines.source_nodes) {
-        double *past =
-            MW_NEW(simulation->scope, double, mw_routine_memory_size(simulation->stepper));
-        mw_routine_copy_memory(simulation->stepper, past, true);
-        simulation->lines.source_nodes = NULL;
-        simulation->stepper =
-            mw_scheme_step(simulation->scope, simulation->sweeper, &simulation->state);
-        mw_routine_copy_memory(simulation->stepper, past, false);
-        mw_release(past);
-    }
-    mw_sources_move(simulation->sources, count, positions, strengths);
+    mw_sources_move(simulation->state.sources, count, positions, strengths);
+    simulation->plan->method->sources_moved(simulation->stepper);
+}
+
+double mw_simulation_energy(const mw_simulation *simulation)
+{
+    const mw_plan *plan = simulation->plan;
+    double energy =
+        plan->conserves
+            ? plan->method->energy(simulation->stepper)
+            : mw_energy_by_differences(plan->op, simulation->state.now, simulation->state.before,
+                                       mw_simulation_time(simulation, simulation->step), plan->dt);
+    mw_team_reduce(plan->grid->team, simulation->scope, &energy, 1, MW_SUM);
+    return energy;
 }
 
 double mw_simulation_time(const mw_simulation *simulation, long step)
 {
-    const double time = (double)step * simulation->plan.dt, end = simulation->problem->end;
+    const double time = (double)step * simulation->plan->dt, end = simulation->problem->end;
     return fabs(time - end) < 1e-14 * end ? end : time;
 }
 

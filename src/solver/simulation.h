@@ -3,35 +3,19 @@
 #define MW_SOLVER_SIMULATION_H
 
 #include "grid/taps.h"
-#include "solver/absorber.h"
-#include "solver/scheme.h"
-
-typedef struct {
-    const char *kernel;   /* NULL for the best */
-    double dt;            /* 0 to take it from the problem */
-    mw_layering layering; /* of a run being resumed; zeroed, to choose it */
-    bool driven;          /* the caller may supply point sources */
-} mw_options;
+#include "method/method.h"
 
 /* Others may read these; only a restart writes `step` and the fields. */
 typedef struct {
     mw_scope *scope;
     const mw_problem *problem;
-    mw_grid *grid;
-    mw_plan plan;
-    mw_survey survey;
-    mw_lines lines;
-    const mw_kernel *kernel;
-    const char *kernel_name;
-    double footprint;
+    const mw_plan *plan;
+    const mw_grid *grid;
 
     long step;
     mw_state state;
-    mw_sources *sources;
     mw_taps *probes, *spare_taps;
-    mw_sweeper *sweeper;
-    mw_routine *stepper;
-    mw_absorber *absorber;
+    void *stepper; /* the method's own */
 } mw_simulation;
 
 /* Lays out the grid, settles the scheme, and raises every refusal and warning that it can. */
@@ -45,6 +29,9 @@ void mw_simulation_step(mw_simulation *simulation);
 void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
                                 const double *strengths);
 double mw_simulation_time(const mw_simulation *simulation, long step);
+/* Between the last two steps: the scheme's own form if it `conserves` one, or else by differences.
+ */
+double mw_simulation_energy(const mw_simulation *simulation);
 /* Fails if the field is not finite. Steps check this now and then. */
 void mw_simulation_check(const mw_simulation *simulation);
 

@@ -2,6 +2,7 @@
 
 #include <cholmod.h>
 #include <dlfcn.h>
+#include <math.h>
 #include <omp.h>
 #include <string.h>
 
@@ -146,4 +147,14 @@ void mw_cholesky_fix_rounding(void)
     memcpy(&set_threads, &symbol, sizeof set_threads);
     if (symbol)
         set_threads(1);
+}
+
+/* Nested dissection fills in as n log n on a plane, and as n times the side in a solid. */
+double mw_cholesky_bytes(const double nodes[MW_AXES], double filled)
+{
+    const double count = nodes[0] * nodes[1] * nodes[2] * filled;
+    const double longest = fmax(nodes[0], fmax(nodes[1], nodes[2]));
+    const double thinnest = fmin(nodes[0], fmin(nodes[1], nodes[2]));
+    const double across = nodes[0] * nodes[1] * nodes[2] / longest / thinnest;
+    return count * (270 + 66 * log2(across) + 50 * (thinnest - 1) * (1 + log2(across / thinnest)));
 }

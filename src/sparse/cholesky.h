@@ -28,6 +28,10 @@ double *mw_cholesky_input(mw_cholesky *factor);
 /* The solution, valid until the next solve. It cannot fail. */
 const double *mw_cholesky_solve(mw_cholesky *factor);
 
+/* About the peak memory that a factor takes, for a box of `nodes` on each axis that is so `filled`.
+ */
+double mw_cholesky_bytes(const double nodes[MW_AXES], double filled);
+
 /* Keeps a threaded BLAS to one thread, so that a factor's rounding does not depend on their number.
  * This acts on the whole process. */
 void mw_cholesky_fix_rounding(void);

@@ -54,6 +54,40 @@ static void write_field(mw_scope *scope, mw_hdf *hdf, const mw_grid *grid, const
     mw_release(packed);
 }
 
+static void write_past(mw_scope *scope, mw_hdf *hdf, mw_team *team, mw_past past)
+{
+    if (past.total == 0)
+        return;
+    const hid_t dataset = hdf ? mw_hdf_new_dataset(hdf, past.name, H5T_IEEE_F64LE,
+                                                   &(mw_slab){1, {0}, {past.total}}, NULL, 0)
+                              : -1;
+    for (int rank = 0; rank < team->size; rank++) {
+        double piece[2] = {(double)past.first, (double)past.count};
+        mw_team_pass(team, scope, rank, 0, piece, 2);
+        double *received = hdf && rank > 0 ? MW_NEW(scope, double, (size_t)piece[1]) : NULL;
+        mw_team_pass(team, scope, rank, 0, received ? received : past.values, (size_t)piece[1]);
+        if (hdf && piece[1] > 0)
+            mw_hdf_write(hdf, dataset, &(mw_slab){1, {(hsize_t)piece[0]}, {(hsize_t)piece[1]}},
+                         received ? received : past.values);
+        mw_release(received);
+    }
+}
+
+static void restore_past(mw_hdf *hdf, const mw_simulation *simulation)
+{
+    const mw_method *method = simulation->plan->method;
+    const mw_past past = method->past(simulation->stepper, hdf->scope, false);
+    mw_slab whole;
+    if (past.count == 0)
+        return;
+    const hid_t dataset = mw_hdf_dataset(hdf, past.name, true, &whole);
+    if (whole.rank != 1 || whole.count[0] != past.total)
+        mw_hdf_damaged(hdf, "the past of its open faces");
+    mw_hdf_read(hdf, dataset, &(mw_slab){1, {past.first}, {past.count}}, past.values);
+    if (method->recall)
+        method->recall(simulation->stepper, &past);
+}
+
 void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simulation,
                          const mw_transform *transform, const char *run_id, size_t snapshots)
 {
@@ -68,14 +102,9 @@ void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simul
         if (field)
             write_field(scratch, hdf, grid, name, field);
     }
-    const mw_slab faces = {1, {0}, {mw_routine_memory_size(simulation->stepper)}};
-    double *memory = MW_NEW(scratch, double, faces.count[0]);
-    mw_routine_copy_memory(simulation->stepper, memory, true);
-    mw_team_reduce(grid->team, scope, memory, faces.count[0], MW_SUM);
+    write_past(scratch, hdf, grid->team,
+               simulation->plan->method->past(simulation->stepper, scratch, true));
     if (hdf) {
-        if (faces.count[0])
-            mw_hdf_write(hdf, mw_hdf_new_dataset(hdf, "outflow", H5T_IEEE_F64LE, &faces, NULL, 0),
-                         &faces, memory);
         mw_hdf_set_whole(hdf, "checkpoint_version", MW_CHECKPOINT_VERSION);
         mw_hdf_set_text(hdf, hdf->file, "moltwave_version", PACKAGE_VERSION);
         mw_hdf_set_text(hdf, hdf->file, "run_id", run_id);
@@ -102,7 +131,7 @@ mw_checkpoint mw_checkpoint_open(mw_scope *scope, const char *path, const mw_pro
     const mw_layering layering =
         version == 1
             ? mw_first_format_layering(problem)
-            : (mw_layering){(mw_layer_kind)mw_hdf_count(hdf, "layer_kind", MW_STRETCHED_LAYERS),
+            : (mw_layering){(mw_layer_kind)mw_hdf_count(hdf, "layer_kind", MW_MATCHED_LAYERS),
                             mw_hdf_number(hdf, "layer_wavelength")};
     if (!(layering.wavelength >= 0 && layering.wavelength < 1e100))
         mw_hdf_damaged(hdf, "the wavelength of its layers");
@@ -133,8 +162,6 @@ void mw_checkpoint_restore(const mw_checkpoint *checkpoint, mw_simulation *simul
             copy_plane(grid, field, plane, packed, false);
         }
     }
-    const size_t faces = mw_routine_memory_size(simulation->stepper);
-    if (faces)
-        mw_routine_copy_memory(simulation->stepper, mw_hdf_read_list(hdf, "outflow", faces), false);
+    restore_past(hdf, simulation);
     simulation->step = checkpoint->step;
 }

@@ -85,7 +85,7 @@ double mw_dataset_value(const mw_dataset *dataset, ptrdiff_t offset)
 }
 
 /* A sample on a wall, or beyond one, may be missing. */
-static void check_missing(const reading *r, mw_tracer *tracer, size_t offset)
+static void check_missing(const reading *r, mw_caster *caster, size_t offset)
 {
     const mw_dataset *data = &r->result;
     double point[MW_AXES] = {0};
@@ -95,8 +95,8 @@ static void check_missing(const reading *r, mw_tracer *tracer, size_t offset)
         if (point[a] < r->region->low[a] || point[a] > r->region->high[a])
             return;
     }
-    if (mw_trace_is_clear(tracer, point, 0, point[0],
-                          -1e-9 * (r->region->high[0] - r->region->low[0])))
+    if (mw_cast_is_clear(caster, point, 0, point[0],
+                         -1e-9 * (r->region->high[0] - r->region->low[0])))
         mw_refuse(
             r->scope, r->where,
             "dataset '%.100s' in '%s' has a missing value at %s, inside the domain; fill it in, or "
@@ -128,16 +128,16 @@ static void read_values(reading *r, mw_hdf *hdf, hid_t dataset, const mw_parts *
     const size_t total = parts->whole.count[parts->slowest] * parts->plane_size;
     const size_t run = (1 + RUN_VALUES / parts->plane_size) * parts->plane_size;
     /* An earlier result has no values outside its own domain, and need not match this one. */
-    mw_tracer *tracer =
-        mw_hdf_has(hdf, "snapshots_complete") ? NULL : mw_tracer_new(hdf->scope, r->region);
+    mw_caster *caster =
+        mw_hdf_has(hdf, "snapshots_complete") ? NULL : mw_caster_new(hdf->scope, r->region);
     double *values = result->values = MW_NEW(r->scope, double, total);
     for (size_t first = 0, read = 0, part = 0; first < total; first += run) {
         const size_t last = first + run < total ? first + run : total;
         while (read < last)
             read = read_part(hdf, dataset, parts, part++, values);
-        for (size_t k = first; k < last && tracer; k++)
+        for (size_t k = first; k < last && caster; k++)
             if (isnan(values[k]))
-                check_missing(r, tracer, k);
+                check_missing(r, caster, k);
         result->hash = 3 * result->hash + mw_hash(values + first, (last - first) * sizeof *values);
         if (!keeps)
             mw_memory_forget(values, values + last);

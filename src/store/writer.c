@@ -177,7 +177,7 @@ static void write_attributes(mw_writer *writer, const mw_header *header)
                                     {"title", simulation->problem->title},
                                     {"scenario", header->scenario},
                                     {"effective_scenario", header->effective},
-                                    {"kernel", simulation->kernel_name},
+                                    {"kernel", simulation->plan->kernel_name},
                                     {"fingerprint", header->fingerprint},
                                     {"inputs_hash", header->inputs},
                                     {"run_id", header->run_id}};
@@ -187,10 +187,10 @@ static void write_attributes(mw_writer *writer, const mw_header *header)
         mw_hdf_set_text(hdf, hdf->file, texts[k][0], mw_valid_utf8(scratch, texts[k][1]));
         mw_scope_free(scratch);
     }
-    mw_hdf_set_real(hdf, "dt", simulation->plan.dt);
-    mw_hdf_set_whole(hdf, "steps", simulation->plan.steps);
+    mw_hdf_set_real(hdf, "dt", simulation->plan->dt);
+    mw_hdf_set_whole(hdf, "steps", simulation->plan->steps);
     mw_hdf_set_whole(hdf, "active_nodes", (long)writer->grid->inside_count);
-    mw_hdf_set_real(hdf, "sources_end", simulation->survey.end);
+    mw_hdf_set_real(hdf, "sources_end", simulation->plan->survey.end);
 }
 
 /* Returns the mask's dataset. */
@@ -298,7 +298,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
                           .continues = snapshots > 0,
                           .planes_per_chunk = (int)ceil(planes / chunks),
                           .list_count = simulation->problem->has_exact ? LISTS : ERROR_L2,
-                          .room = (size_t)fmin((double)simulation->plan.steps + 1,
+                          .room = (size_t)fmin((double)simulation->plan->steps + 1,
                                                ceil(SAMPLE_VALUES / ((double)probes + 1)))};
     writer->chunk = MW_NEW(scope, double, size *(size_t)writer->planes_per_chunk);
     writer->rows = MW_NEW(scope, double, writer->room *probes);
@@ -307,7 +307,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
     if (grid->team->rank == 0) {
         const double most = fmax(
             chunks * fmax(header->snapshots, (double)simulation->problem->output.frequency_count),
-            probes ? (double)simulation->plan.steps / (double)writer->room + 1 : 0);
+            probes ? (double)simulation->plan->steps / (double)writer->room + 1 : 0);
         writer->file = mw_file_temporary(scope, header->path);
         writer->hdf = mw_hdf_create(scope, writer->file, header->path, most);
         writer->index_bytes = 256 * fmin(most, 65536);

@@ -25,14 +25,14 @@ static mw_system assemble(mw_scope *scope, helmholtz *self)
         if (!(grid->flags[at.node] & MW_UNKNOWN))
             continue;
         const size_t own = self->unknown[at.node];
-        self->mass[own] =
-            mw_grid_volume(grid, at.node, at.index) * mw_lines_alpha2(self->lines, at.node);
+        self->mass[own] = mw_mass(self->lines->op, at.node, at.index) *
+                          pow(self->lines->beta / self->lines->dt, 2);
         entries[own] = (mw_triplet){own, own, entries[own].value + self->mass[own]};
         if (system.places)
             memcpy(system.places[own], at.index, sizeof at.index);
         for (int a = 0; a < grid->dimension; a++) {
-            size_t before;
-            const double conductance = mw_grid_link(grid, &at, a, &before);
+            size_t before = at.node;
+            const double conductance = mw_link(self->lines->op, at.index, a, &before);
             if (conductance == 0 || before == at.node)
                 continue;
             entries[system.entry_count++] = (mw_triplet){own, self->unknown[before], -conductance};
@@ -43,7 +43,7 @@ static mw_system assemble(mw_scope *scope, helmholtz *self)
     for (int a = 0; a < grid->dimension; a++)
         for (size_t e = 0; e < grid->ends[a].count; e++)
             entries[self->unknown[grid->ends[a].items[e].node]].value +=
-                mw_grid_end_area(grid, a, e) *
+                grid->ends[a].items[e].area *
                 mw_end_ground(self->lines, a, &grid->ends[a].items[e]);
     return system;
 }
@@ -58,8 +58,8 @@ static void solve(void *data, const mw_sweep *sweep, const double *in, double *o
     for (int a = 0; a < grid->dimension; a++) {
         for (size_t e = 0; e < grid->ends[a].count && sweep->values[a]; e++) {
             const mw_end *end = &grid->ends[a].items[e];
-            fed[self->unknown[end->node]] += sweep->values[a][e] * mw_grid_end_area(grid, a, e) *
-                                             mw_end_feed(self->lines, a, end);
+            fed[self->unknown[end->node]] +=
+                sweep->values[a][e] * end->area * mw_end_feed(self->lines, a, end);
         }
     }
     const double *solution = mw_cholesky_solve(self->factor);
@@ -86,14 +86,4 @@ mw_field_solver mw_helmholtz_new(mw_scope *scope, const mw_lines *lines)
     self->factor = mw_cholesky_new(scope, assemble(scope, self),
                                    "use fewer cells, grid.refine, or a split scheme");
     return (mw_field_solver){solve, self};
-}
-
-/* Nested dissection fills in as n log n on a plane, and as n times the side in a solid. */
-double mw_helmholtz_bytes(const double nodes[MW_AXES], double filled)
-{
-    const double count = nodes[0] * nodes[1] * nodes[2] * filled;
-    const double longest = fmax(nodes[0], fmax(nodes[1], nodes[2]));
-    const double thinnest = fmin(nodes[0], fmin(nodes[1], nodes[2]));
-    const double across = nodes[0] * nodes[1] * nodes[2] / longest / thinnest;
-    return count * (270 + 66 * log2(across) + 50 * (thinnest - 1) * (1 + log2(across / thinnest)));
 }

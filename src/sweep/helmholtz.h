@@ -6,7 +6,4 @@
 
 mw_field_solver mw_helmholtz_new(mw_scope *scope, const mw_lines *lines);
 
-/* About the peak memory that the factor takes, for a box of `nodes` on each axis. */
-double mw_helmholtz_bytes(const double nodes[MW_AXES], double filled);
-
 #endif

@@ -1,4 +1,5 @@
 /* Compiled once for each instruction set, with KERNEL set to its name. */
+#include "base/instructions.h"
 #include "sweep/vector.h"
 
 #include <string.h>
@@ -305,10 +306,4 @@ static void along(const mw_along *given, const mw_task *task)
     OVER_TILES(solve.row, close_batch, &solve, task);
 }
 
-#define QUOTE(name) #name
-#define DEFINE_KERNEL(name)                                                                        \
-    extern const mw_kernel mw_kernel_##name;                                                       \
-    const mw_kernel mw_kernel_##name = {QUOTE(name), mix, summarise, join, finish, along}
-#define EXPAND_AND_DEFINE(name) DEFINE_KERNEL(name)
-
-EXPAND_AND_DEFINE(KERNEL);
+const mw_kernel MW_BUILT(mw_kernel) = {mix, summarise, join, finish, along};

@@ -85,7 +85,6 @@ typedef struct {
 } mw_along;
 
 typedef struct {
-    const char *name;
     /* Forms the input, stores it if there is an `out`, and takes its moments across memory. */
     void (*mix)(const mw_row *row, const mw_task *task);
     /* Leaves what the sheet feeds to the joints before it, and to its last, in their places. */
@@ -97,12 +96,6 @@ typedef struct {
     void (*along)(const mw_along *solve, const mw_task *task);
 } mw_kernel;
 
-/* The name of the plain code in reference.h. */
-#define MW_REFERENCE_KERNEL "reference"
-
-/* The kernels that this processor can run, best first; NULL past the last. */
-const mw_kernel *mw_kernel_available(int rank);
-/* The best for NULL or "auto". The reference solver borrows the portable one for its sums. */
-const mw_kernel *mw_kernel_find(mw_scope *scope, const char *name);
+extern const mw_kernel mw_kernel_portable, mw_kernel_avx2, mw_kernel_avx512;
 
 #endif

@@ -8,30 +8,25 @@ bool mw_end_is_loaded(const mw_lines *lines, const mw_end *end)
            !mw_field_is_zero(&end->condition->value);
 }
 
+/* An outflow end takes its time derivative by the backward difference of second order. */
+static double drain(const mw_lines *lines, const mw_end *end)
+{
+    return 1.5 * mw_damping_per_area(lines->op, end) / lines->dt;
+}
+
 double mw_end_ground(const mw_lines *lines, int axis, const mw_end *end)
 {
-    switch (end->kind) {
-    case MW_END_VALUE:
-        return 1 / end->distance;
-    case MW_END_GHOST:
-        return 1 / lines->grid->axis[axis].gap[end->index[axis] + end->side];
-    case MW_END_OUTFLOW:
-        return 1.5 * sqrt(mw_grid_slowness(lines->grid, end->node)) / lines->dt;
-    default:
-        return 0;
-    }
+    return mw_ground_per_area(lines->op, axis, end) + drain(lines, end);
 }
 
 double mw_end_feed(const mw_lines *lines, int axis, const mw_end *end)
 {
-    return end->kind == MW_END_FLUX ? 1 : mw_end_ground(lines, axis, end);
+    return mw_feed_per_area(lines->op, axis, end) + drain(lines, end);
 }
 
 double mw_line_mass(const mw_lines *lines, int axis, size_t node, int position)
 {
-    const mw_grid *grid = lines->grid;
-    return (grid->volume ? grid->volume[node] : grid->axis[axis].width[position]) *
-           mw_lines_alpha2(lines, node);
+    return mw_length(lines->op, axis, node, position) * mw_lines_alpha2(lines, node);
 }
 
 /* Padding after the last node of a periodic axis has no mass, and conducts: the edge that closes
@@ -61,19 +56,11 @@ void mw_line_chain(const mw_lines *lines, int axis, size_t line, int count, doub
     int index[MW_AXES];
     const int real = mw_grid_line(grid, axis, line, index) ? grid->count[axis] : 0;
     size_t node = real ? mw_grid_node(grid, index) : 0;
-    double gap = 0, conductance = 0;
     for (int j = 0; j < count; j++, node += grid->stride[axis]) {
         const int flags = j < real ? grid->flags[node] : 0;
         mass[j] = flags & MW_UNKNOWN ? mw_line_mass(lines, axis, node, low + j) : 0;
         ground[j] = flags & MW_UNKNOWN ? mass[j] : 1;
-        edge[j] = 0;
-        if (!(flags & MW_LINKED << axis))
-            continue;
-        if (gap != grid->axis[axis].gap[low + j]) {
-            gap = grid->axis[axis].gap[low + j];
-            conductance = 1 / gap;
-        }
-        edge[j] = conductance;
+        edge[j] = flags & MW_LINKED << axis ? mw_link_per_area(lines->op, axis, low + j) : 0;
     }
     for (size_t e = ends->first[line]; e < ends->first[line + 1]; e++)
         ground[ends->items[e].index[axis] - low] += mw_end_ground(lines, axis, &ends->items[e]);

@@ -5,10 +5,11 @@
 #ifndef MW_SWEEP_LINE_H
 #define MW_SWEEP_LINE_H
 
-#include "grid/grid.h"
+#include "operator/operator.h"
 
 typedef struct {
     const mw_grid *grid;
+    const mw_operator *op;
     double beta, dt;
     bool all_loaded; /* even walls with no data may be given values */
     /* If sources are few, the nodes that they feed, with repeats. The first sweep of a step then
@@ -33,8 +34,7 @@ typedef struct {
 
 static inline double mw_lines_alpha2(const mw_lines *lines, size_t node)
 {
-    return lines->beta * lines->beta / (lines->dt * lines->dt) *
-           mw_grid_slowness(lines->grid, node);
+    return lines->beta * lines->beta / (lines->dt * lines->dt) * mw_slowness(lines->op, node);
 }
 
 bool mw_end_is_loaded(const mw_lines *lines, const mw_end *end);

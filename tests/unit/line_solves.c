@@ -2,8 +2,9 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "centered/sweeper.h"
 #include "scenario/scenario.h"
-#include "solver/simulation.h"
+#include "solver/choice.h"
 #include "sweep/chain.h"
 #include "unit.h"
 
@@ -70,20 +71,19 @@ static bool is_positive_definite(double *matrix, size_t size)
     return true;
 }
 
-static void check_sweep(mw_scope *scope, const mw_simulation *simulation, int axis)
+static void check_sweep(mw_scope *scope, mw_sweeper *sweeper, int axis)
 {
-    const mw_grid *grid = simulation->grid;
+    const mw_grid *grid = sweeper->lines->grid;
     size_t *nodes = MW_NEW(scope, size_t, grid->nodes), size = 0;
     double *root_weight = MW_NEW(scope, double, grid->nodes);
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         nodes[size] = at.node;
-        root_weight[size] =
-            sqrt(mw_grid_volume(grid, at.node, at.index) * mw_grid_slowness(grid, at.node));
+        root_weight[size] = sqrt(mw_mass(sweeper->lines->op, at.node, at.index));
         size += (grid->flags[at.node] & MW_UNKNOWN) != 0;
     }
     double *in = mw_grid_field(scope, grid), *out = mw_grid_field(scope, grid);
-    mw_routine *routine = mw_routine_new(scope, simulation->sweeper);
-    const mw_traced given = {.sum = mw_program_field(routine->program, &in)};
+    mw_routine *routine = mw_routine_new(scope, sweeper);
+    const mw_rimmed given = {.sum = mw_program_field(routine->program, &in)};
     mw_program_store(routine->program, mw_routine_sweep(routine, axis, given, false).sum, &out,
                      MW_NOTHING);
 
@@ -106,19 +106,19 @@ static void check_sweep(mw_scope *scope, const mw_simulation *simulation, int ax
 static void check_domains(void *outer)
 {
     uint64_t seed = 1;
-    for (int trial = 0, rank = 0; trial < 120; trial++) {
+    for (int trial = 0; trial < 120; trial++) {
         mw_scope *scope = mw_scope_child(outer);
         mw_team team = MW_SOLO;
-        const mw_kernel *kernel = mw_kernel_available(rank);
-        rank = kernel ? rank + 1 : 0;
+        const mw_instructions set = (mw_instructions)(trial % (MW_INSTRUCTION_SETS + 1));
         const mw_scenario *scenario =
             mw_scenario_parse(scope, random_scenario(scope, &seed), "random", (mw_overrides){0});
-        mw_simulation *simulation =
-            mw_simulation_new(scope, &scenario->problem, &team,
-                              (mw_options){.kernel = kernel ? kernel->name : MW_REFERENCE_KERNEL});
-        mw_simulation_start(simulation);
+        const mw_centered_plan *plan = (const mw_centered_plan *)mw_plan_new(
+            scope, &scenario->problem, &team,
+            (mw_options){.kernel = mw_instructions_available(set) ? mw_instruction_names[set]
+                                                                  : MW_REFERENCE_KERNEL});
+        mw_sweeper *sweeper = mw_sweeper_new(scope, &plan->lines, plan);
         for (int axis = 0; axis < 2; axis++)
-            check_sweep(scope, simulation, axis);
+            check_sweep(scope, sweeper, axis);
         mw_scope_free(scope);
     }
 }

@@ -18,6 +18,9 @@ double uniform(uint64_t *seed, double low, double high);
 
 void line_solves_are_symmetric_contractions(void **state);
 void loops_solve_their_equations(void **state);
+void cut_cells_keep_volumes_and_areas(void **state);
+void stencils_are_symmetric_and_bounded(void **state);
+void fused_programs_equal_their_operations(void **state);
 void numbers_read_back_exactly(void **state);
 void quoting_keeps_text_as_text(void **state);
 void scopes_release_in_reverse_after_a_failure(void **state);

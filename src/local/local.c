@@ -1,0 +1,53 @@
+#include "local/local.h"
+
+#include "local/stepper.h"
+
+static void *start(mw_scope *scope, const mw_plan *plan, mw_state *state)
+{
+    mw_stepper *self = mw_stepper_new(scope, (const mw_local_plan *)plan, state);
+    mw_stepper_start(self);
+    return self;
+}
+
+static void step(void *data, long number)
+{
+    mw_stepper *self = data;
+    double *next = self->state->before;
+    mw_loads_at_step(self->loads, number);
+    mw_stepper_advance(self, self->state->now, next, true);
+    self->state->before = self->state->now;
+    self->state->now = next;
+}
+
+static void sources_moved(void *data)
+{
+    mw_loads_sources_moved(((mw_stepper *)data)->loads);
+}
+
+static double energy(void *data)
+{
+    return mw_stepper_energy(data);
+}
+
+static mw_past past(void *data, mw_scope *scope, bool saving)
+{
+    const mw_stepper *self = data;
+    mw_past layers = {"layers",
+                      .count = self->stages[MW_FIRST].stretch_count * MW_FILTERS * MW_LANES,
+                      .values = (double *)self->memory};
+    (void)saving;
+    layers.total =
+        mw_team_line_up(self->plan->common.grid->team, scope, layers.count, &layers.first);
+    return layers;
+}
+
+const mw_method mw_local_method = {MW_MATCHED_LAYERS,
+                                   mw_local_object,
+                                   mw_local_settle,
+                                   mw_local_advise,
+                                   start,
+                                   step,
+                                   sources_moved,
+                                   energy,
+                                   past,
+                                   NULL};

@@ -1,0 +1,52 @@
+/* The stretch has no frequency shift, which would return part of any pulse that has no carrier. It
+ * is far stronger than a wave that comes head on needs, for the sake of those near a guide's
+ * cut-off. */
+#include "local/matched.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* At the far end of a layer L thick, σ is c/L times this for each cell, up to the most. */
+static const double STRENGTH = 4.5, MOST_STRENGTH = 130;
+enum { POWER = 4 };
+
+static double depth_at(const mw_axis *axis, int position)
+{
+    return position >= 0 && position < axis->count ? axis->depth[position] : 0;
+}
+
+bool mw_is_stretched(const mw_axis *axis, int position)
+{
+    return depth_at(axis, position - 1) > 0 || depth_at(axis, position) > 0 ||
+           depth_at(axis, position + 1) > 0;
+}
+
+void mw_matched_filter(const mw_operator *op, int axis, int position, double dt, int lane,
+                       mw_filter *filter)
+{
+    const mw_axis *along = &op->grid->axis[axis];
+    const int last = along->box_first + along->box_count - 1;
+    for (int k = 0; k < MW_FILTERS; k++) {
+        const int other = position + (k == MW_FLUX_SUM ? 0 : 2 * k - 1);
+        const double depth = (along->depth[position] + depth_at(along, other)) / 2;
+        const int face = position + other > 2 * last ? last : along->box_first,
+                  end = face == last ? along->count - 1 : 0;
+        const double strength = fmin(STRENGTH * abs(end - face), MOST_STRENGTH);
+        const double rate = depth > 0
+                                ? dt * strength * op->greatest_speed /
+                                      fabs(along->at[end] - along->at[face]) * pow(depth, POWER)
+                                : 0;
+        filter->keep[k][lane] = 1 / (1 + rate / 2);
+        filter->gain[k][lane] = rate;
+    }
+}
+
+void mw_matched_rows(const mw_axis *axis, int position, const mw_line_window *window,
+                     const mw_series *series, double rows[2][MW_SPAN])
+{
+    const int outer = position >= axis->box_first + axis->box_count - 1;
+    mw_window_row(window, series, outer, rows[outer]);
+    mw_window_row(window, series, MW_BOTH_SIDES, rows[!outer]);
+    for (int k = 0; k < MW_SPAN; k++)
+        rows[!outer][k] -= rows[outer][k];
+}
