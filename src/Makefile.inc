@@ -2,10 +2,11 @@
 
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
-	src/base/field.c src/base/field.h src/base/instructions.c src/base/instructions.h \
-	src/base/lock.c src/base/lock.h src/base/machine.c src/base/machine.h src/base/pool.c \
-	src/base/pool.h src/base/quadrature.c src/base/quadrature.h src/base/scope.c \
-	src/base/scope.h src/base/team.c src/base/team.h src/base/text.c src/base/text.h \
+	src/base/catalogue.c src/base/catalogue.h src/base/field.c src/base/field.h \
+	src/base/instructions.c src/base/instructions.h src/base/lock.c src/base/lock.h \
+	src/base/machine.c src/base/machine.h src/base/quadrature.c src/base/quadrature.h \
+	src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h src/base/text.c \
+	src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c \
 	src/geometry/level_set.h src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c \
 	src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/pool.h"
+#include "base/catalogue.h"
 #include "local/matched.h"
 
 /* A shorter run is slower than odd quads. */
@@ -39,7 +39,7 @@ typedef struct {
 
     uint8_t *near_wall;        /* for each node, a bit for each axis */
     uint32_t *in_box[MW_AXES]; /* for each position, its row in the empty box */
-    mw_pool lines, recipes, blocks, scales, filters;
+    mw_catalogue lines, recipes, blocks, scales, filters;
     uint32_t *line_blocks;   /* for each row of weights, 1 + its block, or 0 */
     uint32_t *recipe_starts; /* their first terms, and one past the last */
     size_t line_block_count, recipe_start_count;
@@ -112,7 +112,7 @@ static void tabulate_box(tabulator *work, int axis)
             ground += window.ground[k];
         if (ground == 0 && row[MW_REACH] != 0)
             balance(row);
-        work->in_box[axis][j] = mw_pool_add(&work->lines, row);
+        work->in_box[axis][j] = mw_catalogue_add(&work->lines, row);
     }
 }
 
@@ -122,7 +122,7 @@ static uint32_t add_block(tabulator *work, double rows[MW_LANES][MW_SPAN])
     for (int k = 0; k <= 2 * work->made.reach; k++)
         for (int lane = 0; lane < MW_LANES; lane++)
             block[k][lane] = rows[lane][k + MW_REACH - work->made.reach];
-    return mw_pool_add(&work->blocks, block);
+    return mw_catalogue_add(&work->blocks, block);
 }
 
 static uint32_t block_of_line(tabulator *work, uint32_t line)
@@ -132,7 +132,7 @@ static uint32_t block_of_line(tabulator *work, uint32_t line)
     if (work->line_blocks[line] == 0) {
         double rows[MW_LANES][MW_SPAN];
         for (int lane = 0; lane < MW_LANES; lane++)
-            memcpy(rows[lane], mw_pool_item(&work->lines, line), sizeof *rows);
+            memcpy(rows[lane], mw_catalogue_item(&work->lines, line), sizeof *rows);
         work->line_blocks[line] = 1 + add_block(work, rows);
     }
     return work->line_blocks[line] - 1;
@@ -157,13 +157,14 @@ static void find_rows(tabulator *work, size_t node, const int start[MW_AXES], in
             weigh(work, rows[lane]);
         } else {
             memcpy(rows[lane],
-                   mw_pool_item(&work->lines, unknown ? work->in_box[axis][index[axis]] : NOTHING),
+                   mw_catalogue_item(&work->lines,
+                                     unknown ? work->in_box[axis][index[axis]] : NOTHING),
                    sizeof *rows);
         }
         for (int k = 0; k < MW_SPAN; k++)
             same = same && rows[lane][k] == rows[0][k];
     }
-    found->line[axis] = same ? mw_pool_add(&work->lines, rows[0]) : MIXED;
+    found->line[axis] = same ? mw_catalogue_add(&work->lines, rows[0]) : MIXED;
     found->odd.block[axis] = same ? 0 : add_block(work, rows);
 }
 
@@ -187,8 +188,9 @@ static void add_stretch(tabulator *work, size_t node, const int start[MW_AXES], 
         for (int side = 0; side < 2; side++)
             weigh(work, memcpy(rows[side][lane], sides[side], sizeof *sides));
     }
-    *MW_APPEND(work->scope, work->made.stretches, work->made.stretch_count) = (mw_stretch){
-        {add_block(work, rows[0]), add_block(work, rows[1])}, mw_pool_add(&work->filters, &filter)};
+    *MW_APPEND(work->scope, work->made.stretches, work->made.stretch_count) =
+        (mw_stretch){{add_block(work, rows[0]), add_block(work, rows[1])},
+                     mw_catalogue_add(&work->filters, &filter)};
 }
 
 /* Most quads of a layer are like the last one at their position on its axis. */
@@ -224,7 +226,7 @@ static uint32_t scale_of(tabulator *work, size_t node, const int start[MW_AXES])
         const double mass = mw_mass(work->op, heavy->node, index);
         scale[lane] = mass / (mass + heavy->extra);
     }
-    return mw_pool_add(&work->scales, scale);
+    return mw_catalogue_add(&work->scales, scale);
 }
 
 static quad find_quad(tabulator *work, size_t node, const int index[MW_AXES],
@@ -270,7 +272,7 @@ static void add_terms(tabulator *work, const recipe *from, int row)
     double centre = 0;
     for (int a = made->dimension - 1; a >= 0; a--) {
         const double *weights =
-            (const double *)mw_pool_item(&work->lines, from->line[a]) + MW_REACH;
+            (const double *)mw_catalogue_item(&work->lines, from->line[a]) + MW_REACH;
         const bool across_planes = a > 0 && a == made->dimension - 1;
         centre += weights[0];
         for (int k = -made->reach; k <= made->reach; k++)
@@ -290,7 +292,7 @@ static void add_run(tabulator *work, const quad *first, int count, int row)
 {
     const bool wrapping = row < work->made.reach || row + work->made.reach >= work->made.row_count;
     const recipe from = {{first->line[0], first->line[1], first->line[2]}, wrapping ? 1 + row : 0};
-    const uint32_t number = mw_pool_add(&work->recipes, &from);
+    const uint32_t number = mw_catalogue_add(&work->recipes, &from);
     if (number + 1 == work->recipe_start_count)
         add_terms(work, &from, row);
     const uint32_t *start = work->recipe_starts + number;
@@ -373,8 +375,8 @@ mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_ser
                       .filters = {scope, sizeof(mw_filter)},
                       .quads = MW_NEW(scratch, quad, (size_t)grid->size[0] / MW_LANES)};
     remembered *stretches[MW_AXES] = {0};
-    mw_pool_add(&work.lines, (double[MW_SPAN]){0});
-    mw_pool_add(&work.scales, (double[MW_LANES]){1, 1, 1, 1});
+    mw_catalogue_add(&work.lines, (double[MW_SPAN]){0});
+    mw_catalogue_add(&work.scales, (double[MW_LANES]){1, 1, 1, 1});
     (void)MW_APPEND(scratch, work.recipe_starts, work.recipe_start_count);
     mark_walls(&work);
     for (int a = 0; a < grid->dimension; a++) {
@@ -391,8 +393,8 @@ mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_ser
                                (uint32_t)work.made.stretch_count};
         }
     }
-    mw_pool_close(&work.blocks);
-    mw_pool_close(&work.scales);
+    mw_catalogue_close(&work.blocks);
+    mw_catalogue_close(&work.scales);
     work.made.blocks = work.blocks.items;
     work.made.scales = work.scales.items;
     work.made.filters = work.filters.items;

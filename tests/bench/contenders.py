@@ -1,6 +1,11 @@
-"""Timed runs of moltwave, Meep and the explicit stencil."""
+"""Timed runs of moltwave, Meep, Devito and the explicit stencil."""
+import functools
+import json
+import os
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 import meep
 import numpy as np
@@ -43,6 +48,32 @@ def traced(scenario, *settings):
 
 def stencil_rate(nodes, steps):
     return float(subprocess.check_output([BUILD / "tests/bench/stencil", str(nodes), str(steps)]))
+
+
+@functools.cache
+def devito_process():
+    """Installs Devito from PyPI into the build directory, once. None if that fails."""
+    home = BUILD / "devito"
+    python = home / "bin/python"
+    for command in ([sys.executable, "-m", "venv", home], [python, "-m", "pip", "install", "--quiet", "devito~=4.8"]):
+        if not list(home.glob("lib/*/site-packages/devito")) and subprocess.run(command).returncode:
+            print("Devito could not be installed, so the rows that need it are left out.\n")
+            return None
+    return subprocess.Popen([python, Path(__file__).with_name("devito_peer.py")], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                            text=True, env=dict(os.environ, DEVITO_LANGUAGE="C"))
+
+
+def devito(arrays, **request):
+    """The last field, and the seconds of stepping. See devito_peer.py."""
+    np.savez("in.npz", **arrays)
+    print(json.dumps(request), file=devito_process().stdin, flush=True)
+    seconds = float(devito_process().stdout.readline())
+    return np.load("out.npy"), seconds
+
+
+def turns(count, **contenders):
+    rows = [{name: measure() for name, measure in contenders.items()} for _ in range(count)]
+    return {name: np.array([row[name] for row in rows]) for name in contenders}
 
 
 class Meep:

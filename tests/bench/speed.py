@@ -4,13 +4,8 @@ import time
 
 import numpy as np
 
-from contenders import Meep, ball, stencil_rate, timed
+from contenders import Meep, ball, stencil_rate, timed, turns
 from harness import MPI_BUILD
-
-
-def turns(count, **contenders):
-    rows = [{name: measure() for name, measure in contenders.items()} for _ in range(count)]
-    return {name: np.array([row[name] for row in rows]) for name in contenders}
 
 
 def line(measure, ratios, target, detail=""):

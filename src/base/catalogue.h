@@ -1,6 +1,6 @@
 /* Items of one size, each kept once, and numbered in the order that they came. */
-#ifndef MW_BASE_POOL_H
-#define MW_BASE_POOL_H
+#ifndef MW_BASE_CATALOGUE_H
+#define MW_BASE_CATALOGUE_H
 
 #include <stdint.h>
 
@@ -13,15 +13,15 @@ typedef struct {
     void *items;
     uint32_t *slots;
     size_t slot_count;
-} mw_pool;
+} mw_catalogue;
 
-uint32_t mw_pool_add(mw_pool *pool, const void *item);
+uint32_t mw_catalogue_add(mw_catalogue *list, const void *item);
 /* Frees what only adding needs. */
-void mw_pool_close(mw_pool *pool);
+void mw_catalogue_close(mw_catalogue *list);
 
-static inline const void *mw_pool_item(const mw_pool *pool, uint32_t number)
+static inline const void *mw_catalogue_item(const mw_catalogue *list, uint32_t number)
 {
-    return (const char *)pool->items + number * pool->size;
+    return (const char *)list->items + number * list->size;
 }
 
 #endif
