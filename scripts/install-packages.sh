@@ -14,7 +14,7 @@ for purpose in "$@"; do
             python3-netcdf4 python3-scipy python3-pil netcdf-bin locales libopenmpi-dev openmpi-bin)
         ;;
     lint) packages+=(git clang clang-format clang-tidy libclang-rt-dev libomp-dev shellcheck mandoc flake8) ;;
-    bench) packages+=(python3-meep python3-matplotlib) ;;
+    bench) packages+=(python3-meep python3-matplotlib python3-venv) ;;
     *)
         echo "$0: '$purpose' is not one of build, test, lint, bench" >&2
         exit 2

@@ -2,23 +2,23 @@
 
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
-	src/base/catalogue.c src/base/catalogue.h src/base/field.c src/base/field.h \
-	src/base/instructions.c src/base/instructions.h src/base/lock.c src/base/lock.h \
-	src/base/machine.c src/base/machine.h src/base/quadrature.c src/base/quadrature.h \
-	src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h src/base/text.c \
-	src/base/text.h \
+	src/base/catalogue.c src/base/catalogue.h src/base/dense.c src/base/dense.h src/base/field.c \
+	src/base/field.h src/base/instructions.c src/base/instructions.h src/base/lock.c \
+	src/base/lock.h src/base/machine.c src/base/machine.h src/base/quadrature.c \
+	src/base/quadrature.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
+	src/base/text.c src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c \
 	src/geometry/level_set.h src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c \
 	src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \
 	src/problem/problem.c src/problem/problem.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cell.c src/grid/cell.h src/grid/cell_parts.c \
 	src/grid/cut.c src/grid/cut.h src/grid/cut_polygon.c src/grid/density.c src/grid/density.h \
-	src/grid/detail.c src/grid/detail.h src/grid/embed.c src/grid/embed.h src/grid/feature.c \
-	src/grid/feature.h src/grid/ghost.c src/grid/ghost.h src/grid/grid.c src/grid/grid.h \
-	src/grid/layer.c src/grid/layer.h src/grid/patch.c src/grid/patch.h src/grid/pieces.c \
-	src/grid/pieces.h src/grid/sample.c src/grid/sample.h src/grid/sites.c src/grid/sites.h \
-	src/grid/stencil.c src/grid/stencil.h src/grid/survey.c src/grid/survey.h src/grid/taps.c \
-	src/grid/taps.h \
+	src/grid/detail.c src/grid/detail.h src/grid/draw.c src/grid/draw.h src/grid/embed.c \
+	src/grid/embed.h src/grid/feature.c src/grid/feature.h src/grid/ghost.c src/grid/ghost.h \
+	src/grid/grid.c src/grid/grid.h src/grid/layer.c src/grid/layer.h src/grid/patch.c \
+	src/grid/patch.h src/grid/pieces.c src/grid/pieces.h src/grid/sample.c src/grid/sample.h \
+	src/grid/sites.c src/grid/sites.h src/grid/stencil.c src/grid/stencil.h src/grid/survey.c \
+	src/grid/survey.h src/grid/taps.c src/grid/taps.h \
 	src/operator/medium.c src/operator/medium.h src/operator/operator.c src/operator/operator.h \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
@@ -34,21 +34,26 @@ libcore_la_SOURCES = \
 	src/centered/centered.c src/centered/centered.h src/centered/energy.c src/centered/energy.h \
 	src/centered/gather.c src/centered/gather.h src/centered/ghost_system.c \
 	src/centered/ghost_system.h src/centered/plan.c src/centered/plan.h src/centered/rim.c \
-	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/support.c \
-	src/centered/sweeper.c src/centered/sweeper.h \
+	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c \
+	src/centered/support.c src/centered/sweeper.c src/centered/sweeper.h \
 	src/local/clusters.c src/local/clusters.h src/local/energy.c src/local/inertia.c \
 	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
 	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
 	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \
 	src/local/stepper.h src/local/table.h src/local/tabulate.c src/local/tabulate.h \
 	src/local/window.c src/local/window.h \
+	src/accuracy/choose.c src/accuracy/choose.h src/accuracy/content.c src/accuracy/content.h \
+	src/accuracy/forced.c src/accuracy/predict.c src/accuracy/predict.h src/accuracy/spectrum.c \
+	src/accuracy/spectrum.h \
 	src/solver/advice.c src/solver/advice.h src/solver/choice.c src/solver/choice.h \
 	src/solver/measure.c src/solver/measure.h src/solver/simulation.c src/solver/simulation.h \
+	src/solver/tune.c src/solver/tune.h src/solver/verify.c src/solver/verify.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
-	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/files.c \
-	src/store/files.h src/store/first_format.c src/store/first_format.h src/store/hdf.c \
-	src/store/hdf.h src/store/layout.c src/store/layout.h src/store/result.c src/store/result.h \
-	src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/errors.c \
+	src/store/errors.h src/store/files.c src/store/files.h src/store/first_format.c \
+	src/store/first_format.h src/store/hdf.c src/store/hdf.h src/store/layout.c \
+	src/store/layout.h src/store/result.c src/store/result.h src/store/writer.c \
+	src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
@@ -94,7 +99,8 @@ moltwave_SOURCES = \
 	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/example.c \
 	src/cli/example.h src/cli/info.c src/cli/main.c src/cli/modes.c src/cli/probes.c \
 	src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c src/cli/report.h \
-	src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/setup.c src/cli/setup.h
+	src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/runner.c src/cli/runner.h \
+	src/cli/setup.c src/cli/setup.h
 nodist_moltwave_SOURCES = examples.c
 moltwave_LDADD = libcore.la $(GD_LIBS) $(HARMINV_LIBS)
 

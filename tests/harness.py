@@ -56,8 +56,8 @@ class Result(dict):
         return self[name]
 
 
-def run(scenario, *settings, flags=(), refine=0, out="case.h5", **options):
-    done = moltwave("run", write(scenario), "-o", out, "--quiet", "--refine", refine,
+def run(scenario, *settings, flags=(), refine=0, out="case.h5", name="case.cfg", **options):
+    done = moltwave("run", write(scenario, name), "-o", out, "--quiet", "--refine", refine,
                     *sets(settings), *flags, **options)
     result = Result(out)
     result["warnings"] = done.stderr
@@ -216,6 +216,14 @@ def layer_error(scenario, *settings):
     first = np.argmin(np.abs(large.x))
     truth = large.u[:, first:first + len(small.y), first:first + len(small.x)]
     return np.abs(small.u - truth).max() / np.abs(truth[:, 0]).max()
+
+
+def echo(scenario, *settings, larger=("grid.x=[-5,7]", "grid.y=[-5,7]")):
+    """Against a box too large to echo in time, over the peak that reaches the first face."""
+    small, large = run(scenario, LOCAL, *settings), run(scenario, LOCAL, *settings, *larger)
+    row, column = (np.argmin(np.abs(large[x] - small[x][0])) for x in "yx")
+    truth = large.u[:, row:row + len(small.y), column:column + len(small.x)]
+    return np.nanmax(np.abs(small.u - truth)) / np.nanmax(np.abs(truth[:, :, 0]))
 
 
 def busy(dimension):

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.special import hankel1
 
-from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, errors, long_run, manufactured, order, orders, refusal,
+from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, echo, errors, long_run, manufactured, order, orders, refusal,
                      report, rigid_ball, run, sizes, warnings, write)
 from shapes import random_geometry
 
@@ -122,14 +122,6 @@ def test_a_point_source_at_five_nodes_a_wavelength(dimension):
     exact = 0.25j * hankel1(0, 2 * np.pi * r) if dimension == 2 else np.exp(2j * np.pi * r) / (4 * np.pi * r)
     found = result["transform/real"][0] + 1j * result["transform/imag"][0]
     assert np.abs(found / exact - 1)[np.abs(r - 2) < 0.2].max() < 0.01
-
-
-def echo(scenario, *settings, larger=("grid.x=[-5,7]", "grid.y=[-5,7]")):
-    """Against a box too large to echo in time, over the peak that reaches the first face."""
-    small, large = run(scenario, LOCAL, *settings), run(scenario, LOCAL, *settings, *larger)
-    row, column = (np.argmin(np.abs(large[x] - small[x][0])) for x in "yx")
-    truth = large.u[:, row:row + len(small.y), column:column + len(small.x)]
-    return np.nanmax(np.abs(small.u - truth)) / np.nanmax(np.abs(truth[:, :, 0]))
 
 
 DUCT = f"""grid = {{ x = [0, 3]; y = [-0.1, 1.1]; spacing = 0.05; }}; boundary = {{ default = "absorbing"; }};

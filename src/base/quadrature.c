@@ -210,3 +210,15 @@ uint64_t mw_scatter_seed(const int index[MW_AXES])
     return 1 + 1021 * (uint64_t)index[0] + 1000003 * (uint64_t)index[1] +
            998244353 * (uint64_t)index[2];
 }
+
+void mw_direction(int dimension, int k, int count, double direction[MW_AXES])
+{
+    const double share = (k + 0.5) / count, height = dimension == 3 ? share : 0;
+    const double angle =
+        dimension == 1
+            ? 0
+            : MW_PI / 2 * (dimension == 2 ? share : fmod(0.2 + k * (sqrt(5) - 1) / 2, 1));
+    direction[0] = sqrt(1 - height * height) * cos(angle);
+    direction[1] = sqrt(1 - height * height) * sin(angle);
+    direction[2] = height;
+}

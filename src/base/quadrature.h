@@ -33,6 +33,8 @@ void mw_box_integrate(mw_integrand f, const mw_bounds *box, const double centre[
 
 /* Coordinate `axis` of point `number` of a sequence that fills the unit cube evenly. */
 double mw_scatter(uint64_t number, int axis);
+/* Number `k` of `count` directions with no negative part, spread evenly. */
+void mw_direction(int dimension, int k, int count, double direction[MW_AXES]);
 /* Where a node starts in that sequence. */
 uint64_t mw_scatter_seed(const int index[MW_AXES]);
 

@@ -50,6 +50,11 @@ double mw_lift(const mw_centered_plan *plan, int axis, size_t node, int position
     return pow(plan->common.scheme.beta * ratio, 2) / 12;
 }
 
+double mw_fourth_order_beta(double quartic)
+{
+    return sqrt(4 / (1 + sqrt(1 + 4 * quartic)));
+}
+
 /* F has eigenvalues up to 2β² − β⁴/12 + β² Σ s, which must not pass 4. */
 static double fourth_order_limit(const mw_centered_plan *plan, const mw_grid *grid)
 {
@@ -62,7 +67,7 @@ static double fourth_order_limit(const mw_centered_plan *plan, const mw_grid *gr
                        2) /
                    12;
     }
-    return sqrt(4 / (1 + sqrt(1 + 4 * quartic)));
+    return mw_fourth_order_beta(quartic);
 }
 
 static void choose_weights(mw_centered_plan *plan, const mw_grid *grid)
@@ -218,8 +223,6 @@ static void describe(mw_centered_plan *plan)
     common->probe_width = MW_STENCIL_WIDTH;
     common->conserves = scheme->method == MW_CENTERED && !published && !plan->has_ghosts &&
                         !plan->has_outflow && !mw_problem_has_wall_data(problem);
-    common->least_nodes = plan->lifted_ratio > 0 ? 6 : 9;
-    common->least_steps = scheme->order == 4 ? 9 : 14;
     common->bytes = footprint(plan);
     mw_memory_check(common->grid->scope, problem, common->grid->team, common->bytes,
                     ", a split scheme, or more machines under MPI");

@@ -30,6 +30,12 @@ mw_objection mw_centered_object(const mw_grid *grid, mw_options options);
 mw_plan *mw_centered_settle(const mw_grid *grid, mw_options options);
 void mw_centered_advise(const mw_plan *common, double period);
 
+void mw_centered_sketch(const mw_plan *like, mw_sketch *sketch);
+double complex mw_centered_frequency(const mw_sketch *sketch, double speed,
+                                     const double wavevector[MW_AXES]);
+
+/* The largest β with 2β² + quartic × β⁴ ≤ 4. */
+double mw_fourth_order_beta(double quartic);
 /* The s of one axis at a node. */
 double mw_lift(const mw_centered_plan *plan, int axis, size_t node, int position);
 

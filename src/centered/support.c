@@ -118,7 +118,8 @@ mw_objection mw_centered_object(const mw_grid *grid, mw_options options)
 {
     const mw_centered_plan plan = mw_centered_outline(grid, options);
     review r = {grid};
-    clash_if(&r, plan.common.scheme.stencil, "scheme.stencil",
+    clash_if(&r, plan.common.scheme.stencil || plan.common.scheme.fit > 0,
+             plan.common.scheme.stencil ? "scheme.stencil" : "scheme.fit",
              mw_format(grid->scope, "scheme.method = \"%s\"",
                        mw_method_names[plan.common.scheme.method]),
              "it belongs to \"local\"");

@@ -1,9 +1,12 @@
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
 #include "analysis/outline.h"
 #include "cli/setup.h"
+#include "solver/advice.h"
 #include "solver/measure.h"
+#include "solver/tune.h"
 #include "store/writer.h"
 
 static void check(mw_invocation *call)
@@ -20,6 +23,10 @@ static void check(mw_invocation *call)
     /* The picture comes first: it helps most when the scenario is about to be refused. */
     if (preview && call->team->rank == 0)
         mw_preview(call->scope, problem, mw_option_text(call, "slice"), preview);
+    if (problem->accuracy > 0)
+        scenario =
+            mw_scenario_with(call->scope, scenario,
+                             &mw_tuner_new(call->scope, problem, call->team)->chosen.settings);
     const mw_simulation *simulation = mw_setup_simulation(call, scenario, (mw_options){0});
     if (problem->has_exact)
         mw_measure_error(simulation, (double[2]){0});
@@ -34,6 +41,14 @@ static void check(mw_invocation *call)
                     mw_snapshot_bytes(simulation) *
                             (snapshots + 0.125 + 2 * (double)problem->output.frequency_count) +
                         samples * ((double)problem->probe_count + 1) * sizeof(double));
+    const mw_candidate cure = mw_cure(simulation);
+    size_t count = 0;
+    const char **advice = isfinite(cure.error) ? mw_settings_text(call->scope, simulation->problem,
+                                                                  &cure.settings, &count)
+                                               : NULL;
+    mw_report_texts(&report, "advice", advice, count);
+    if (count)
+        mw_report_number(&report, "advice_cost", cure.seconds / mw_seconds_of(simulation->plan));
     mw_report_text(&report, "exact", problem->has_exact ? "yes" : "no");
     if (report.json)
         mw_report_text(&report, "inputs_hash", mw_setup_hash(scenario));

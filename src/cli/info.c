@@ -37,6 +37,12 @@ static void info(mw_invocation *call)
     mw_report_number(&report, "snapshots", (double)result->snapshots);
     if (result->snapshots)
         report_snapshots(&report, result);
+    if (!isnan(result->predicted)) {
+        mw_report_number(&report, "error_predicted", result->predicted);
+        mw_report_number(&report, "frequency_error_predicted", result->frequency_predicted);
+    }
+    if (!isnan(result->estimate))
+        mw_report_number(&report, "error_estimate", result->estimate);
     mw_report_texts(&report, "probes", result->probe_names, result->probes);
     mw_report_text(&report, "kernel", result->kernel);
     mw_report_number(&report, "step_seconds", result->step_seconds);

@@ -1,11 +1,13 @@
 #include <math.h>
+#include <string.h>
 
 #include "analysis/modes.h"
 #include "base/machine.h"
 #include "cli/progress.h"
 #include "cli/report.h"
+#include "store/errors.h"
 
-enum { PARTS = 1000000 };
+enum { PARTS = 1000000, COLUMNS = 6 };
 
 static void show(void *progress, double part)
 {
@@ -28,14 +30,28 @@ static void modes(mw_invocation *call)
                 "no resonance stands out between %g and %g; run for longer, or choose the band "
                 "with --fmin and --fmax",
                 search.fmin, search.fmax);
+    double(*rows)[COLUMNS] = mw_alloc(call->scope, count + 1, sizeof *rows);
+    for (size_t k = 0; k < count; k++) {
+        const mw_mode *mode = &found[k];
+        memcpy(
+            rows[k],
+            (double[COLUMNS]){mode->frequency, mode->decay, mode->amplitude, mode->error,
+                              mw_errors_at_frequency(result->hdf, mode->frequency),
+                              mode->decay > 0 ? MW_PI * mode->frequency / mode->decay : INFINITY},
+            sizeof *rows);
+    }
+    const char *const columns[] = {"frequency",  "decay", "amplitude", "error",
+                                   "error_grid", "q",     NULL};
     mw_show_warnings(call);
+    if (mw_option_text(call, "csv")) {
+        mw_print_csv(columns, *rows, count);
+        return;
+    }
     mw_report report = mw_report_new(call);
     mw_report_number(&report, "from", search.from);
     mw_report_number(&report, "fmin", search.fmin);
     mw_report_number(&report, "fmax", search.fmax);
-    mw_report_table(&report, "modes",
-                    (const char *[]){"frequency", "decay", "amplitude", "error", NULL},
-                    found ? &found->frequency : NULL, count);
+    mw_report_table(&report, "modes", columns, *rows, count);
     mw_report_print(&report, call);
 }
 
@@ -50,6 +66,7 @@ const mw_command mw_modes_command = {
         {"fmin", "F", "the lowest frequency, in cycles per unit time (default 0)", 0},
         {"fmax", "F", "the highest (default: ten steps a period)", 0},
         {"from", "T", "use the traces from time T (default: when the sources end)", 0},
+        {"csv", NULL, "print the table as CSV", 0},
         MW_JSON_OPTION,
         {0}},
     modes};

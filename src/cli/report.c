@@ -14,7 +14,7 @@ static void add_key(mw_report *report, const char *key)
     if (report->json)
         mw_text_print(&report->out, "%s\n  \"%s\": ", first ? "{" : ",", key);
     else
-        mw_text_print(&report->out, "%s%-18s", first ? "" : "\n", key);
+        mw_text_print(&report->out, "%s%-17s ", first ? "" : "\n", key);
 }
 
 static void add_text(mw_report *report, const char *value)
@@ -111,4 +111,12 @@ void mw_report_print(mw_report *report, const mw_invocation *call)
     mw_report_texts(report, "warnings", warnings, count);
     if (call->team->rank == 0)
         printf("%s%s\n", report->out.data, report->json ? "\n}" : "");
+}
+
+void mw_print_csv(const char *const *columns, const double *values, size_t rows)
+{
+    for (size_t row = 0; row <= rows; row++)
+        for (int k = 0; columns[k]; k++)
+            printf("%s%c", row ? mw_number_label(*values++).text : columns[k],
+                   columns[k + 1] ? ',' : '\n');
 }

@@ -21,4 +21,7 @@ void mw_report_table(mw_report *report, const char *key, const char *const *colu
 /* Adds the warnings to JSON, and prints on the first rank. */
 void mw_report_print(mw_report *report, const mw_invocation *call);
 
+/* The same table alone, as CSV. */
+void mw_print_csv(const char *const *columns, const double *values, size_t rows);
+
 #endif

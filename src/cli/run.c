@@ -1,237 +1,32 @@
 #include <math.h>
-#include <signal.h>
 #include <stdio.h>
-#include <string.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "base/machine.h"
-#include "cli/progress.h"
-#include "cli/resume.h"
-#include "cli/setup.h"
+#include "cli/runner.h"
+#include "solver/tune.h"
 #include "store/files.h"
-#include "store/writer.h"
 
-static volatile sig_atomic_t caught;
+enum { MOST_TRIES = 5 };
+/* A measured error must be this far within the accuracy. A finer try may take this many times as
+ * long as the first, or that many seconds. */
+static const double SAFE_SHARE = 0.9, MOST_GROWTH = 200, ALWAYS_SECONDS = 120;
 
-typedef struct {
-    mw_invocation *call;
-    mw_scope *scope;
-    mw_scenario *scenario;
-    mw_simulation *simulation;
-    mw_transform transform;
-    mw_writer *writer;
-    mw_header header;
-    mw_progress progress;
-    bool talks, told_of_growth;
-    double setup_seconds, step_seconds, saved_at, peak_memory;
-    double energy, quiet_energy, quiet_from, worst_error[2];
-} run;
-
-static void note_signal(int number)
+static void tell_errors(const mw_runner *r)
 {
-    caught = number;
-}
-
-static void catch_signals(void)
-{
-    struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-}
-
-/* Once the forcing has ended, nothing should add energy. Finite differences only estimate it. */
-static void watch_energy(run *r)
-{
-    const mw_simulation *simulation = r->simulation;
-    const double time = mw_simulation_time(simulation, simulation->step);
-    if (time < r->quiet_from || r->told_of_growth)
+    const mw_problem *problem = r->simulation->problem;
+    printf("error: %.2g predicted (%.2g in the frequencies)", r->simulation->predicted.field,
+           r->simulation->predicted.frequency);
+    if (isnan(r->estimate.error)) {
+        printf("\n");
         return;
-    if (r->quiet_energy > 0 &&
-        r->energy >
-            (simulation->plan->conserves && !mw_problem_has_face(simulation->problem, MW_ABSORBING)
-                 ? 1.01
-                 : 4) *
-                r->quiet_energy) {
-        mw_warn(r->scope, MW_NOWHERE,
-                "the energy has grown %.3g times by t = %.6g with no source to feed it, so the "
-                "scheme is unstable here; leave the scheme's keys to their defaults, or use "
-                "scheme.splitting = \"none\"",
-                r->energy / r->quiet_energy, time);
-        mw_progress_clear(&r->progress);
-        mw_show_warnings(r->call);
-        r->told_of_growth = true;
     }
-    r->quiet_energy = r->quiet_energy > 0 ? r->quiet_energy : r->energy;
+    printf(", %.2g measured (%.2g in the last snapshot)\n", r->estimate.error, r->estimate.field);
+    for (size_t k = 0; k < problem->probe_count && k < 10; k++)
+        printf("  probe %s: %.2g\n", mw_quote_json(r->scope, problem->probes[k].name),
+               r->estimate.each[k]);
 }
 
-static void take_snapshot(run *r)
-{
-    mw_simulation *simulation = r->simulation;
-    double error[2] = {0, 0};
-    r->energy = mw_simulation_energy(simulation);
-    if (!isfinite(r->energy)) /* a finite energy vouches for the field */
-        mw_simulation_check(simulation);
-    if (simulation->problem->has_exact)
-        mw_measure_error(simulation, error);
-    for (int k = 0; k < 2; k++)
-        r->worst_error[k] = fmax(r->worst_error[k], error[k]);
-    mw_writer_snapshot(r->writer, r->energy, error);
-    mw_writer_commit_if_due(r->writer, r->step_seconds);
-    watch_energy(r);
-}
-
-static void save(run *r)
-{
-    mw_simulation_check(r->simulation);
-    mw_writer_transform(r->writer, &r->transform);
-    mw_writer_commit(r->writer, r->step_seconds);
-    if (r->simulation->problem->output.checkpoint_every > 0 || r->call->signal) {
-        mw_writer_sync(r->writer);
-        mw_checkpoint_write(r->scope, mw_result_companion(r->scope, r->header.path, ".ckpt"),
-                            r->simulation, &r->transform, r->header.run_id,
-                            mw_writer_snapshots(r->writer));
-    }
-    mw_writer_describe(r->writer);
-    r->saved_at = mw_clock();
-}
-
-static void advance(void *data)
-{
-    enum { SIGNAL, CHECKPOINT, FLAGS };
-    run *r = data;
-    mw_simulation *simulation = r->simulation;
-    const double every = simulation->problem->output.checkpoint_every;
-    if (mw_writer_snapshots(r->writer) == 0) {
-        mw_writer_sample(r->writer);
-        take_snapshot(r);
-    }
-    r->saved_at = mw_clock();
-    for (long next = mw_next_snapshot(simulation, simulation->step);
-         simulation->step < simulation->plan->steps && !r->call->signal;) {
-        const double before = mw_clock();
-        mw_simulation_step(simulation);
-        mw_transform_add(&r->transform, simulation);
-        const double after = mw_clock();
-        r->step_seconds += after - before;
-        mw_writer_sample(r->writer);
-        if (simulation->step == next) {
-            take_snapshot(r);
-            next = mw_next_snapshot(simulation, next);
-        }
-        mw_progress_show(&r->progress, simulation->step, after);
-        double flags[FLAGS] = {caught, every > 0 && after - r->saved_at >= every};
-        mw_team_reduce(r->call->team, r->scope, flags, FLAGS, MW_MAX);
-        if (simulation->step < simulation->plan->steps)
-            r->call->signal = (int)flags[SIGNAL];
-        if (flags[CHECKPOINT] != 0)
-            save(r);
-    }
-    save(r);
-    mw_writer_set_status(r->writer, r->call->signal ? "interrupted" : "complete");
-}
-
-static void mark_failure(void *writer)
-{
-    mw_writer_set_status(writer, "failed");
-    mw_writer_describe(writer);
-}
-
-static const char *output_path(const run *r)
-{
-    const char *given = mw_option_text(r->call, "output"), *own = r->scenario->problem.output.file;
-    return given ? given
-           : own ? own
-                 : mw_path_with_ending(r->scope, mw_path_name(r->call->operands[0]), ".h5");
-}
-
-static void fill_header(run *r, const mw_resumption *from)
-{
-    const mw_simulation *simulation = r->simulation;
-    const double end = mw_simulation_time(simulation, simulation->plan->steps);
-    const bool retimed = from->result && from->result->steps != simulation->plan->steps;
-    if (end != simulation->problem->end)
-        mw_warn(r->scope, simulation->problem->time_where,
-                "the resumed run keeps its step of %.7g, so it ends at t = %.7g",
-                simulation->plan->dt, end);
-    r->header.scenario = r->scenario->text;
-    r->header.effective =
-        mw_scenario_effective(r->scenario, retimed ? simulation->plan->dt : 0, end);
-    r->header.fingerprint = mw_scenario_fingerprint(r->scenario);
-    r->header.inputs = mw_setup_hash(r->scenario);
-    r->header.run_id = from->checkpoint.hdf
-                           ? from->checkpoint.run_id
-                           : mw_format(r->scope, "%lld-%ld-%.6f", (long long)time(NULL),
-                                       (long)getpid(), mw_clock());
-    r->header.snapshots = mw_snapshot_count(simulation) + (double)from->checkpoint.snapshots;
-}
-
-static void announce(const run *r, const mw_resumption *from)
-{
-    const mw_plan *plan = r->simulation->plan;
-    const mw_scheme *scheme = &plan->scheme;
-    if (!r->talks)
-        return;
-    fprintf(stderr, "%.0f nodes, %ld steps of %.4g (CFL %.3g), kernel %s\n",
-            r->simulation->grid->inside_count, plan->steps, plan->dt, plan->cfl,
-            r->simulation->plan->kernel_name);
-    fprintf(stderr, "%s, order %d", mw_method_names[scheme->method], scheme->order);
-    if (scheme->stencil)
-        fprintf(stderr, ", stencil %d\n", scheme->stencil);
-    else
-        fprintf(stderr, ", %s quadrature, splitting %s, beta %.5g, dissipation %.3g\n",
-                mw_quadrature_names[scheme->quadrature], mw_splitting_names[scheme->splitting],
-                scheme->beta, scheme->dissipation);
-    if (from->checkpoint.hdf)
-        fprintf(stderr, "resuming at step %ld\n", from->checkpoint.step);
-    else if (mw_option_text(r->call, "resume"))
-        fprintf(stderr, "there is no checkpoint yet, so the run starts from t = 0\n");
-}
-
-static void prepare(run *r)
-{
-    const mw_problem *problem = &r->scenario->problem;
-    const bool first = r->call->team->rank == 0;
-    mw_scope *earlier = mw_scope_child(r->scope);
-    mw_resumption from = {0};
-    r->header.path = output_path(r);
-    if (first)
-        mw_result_lock(r->scope, r->header.path);
-    mw_team_agree(r->call->team, r->scope);
-    if (mw_option_text(r->call, "resume"))
-        from = mw_resume_find(earlier, r->header.path, problem);
-    r->simulation = mw_setup_simulation(r->call, r->scenario,
-                                        (mw_options){.dt = from.result ? from.result->dt : 0,
-                                                     .layering = from.checkpoint.layering});
-    if (from.result)
-        mw_resume_check(r->scope, &from, r->scenario, r->simulation);
-    fill_header(r, &from);
-    r->header.run_id = mw_format(r->scope, "%s", r->header.run_id);
-    mw_show_warnings(r->call);
-    announce(r, &from);
-    mw_simulation_start(r->simulation);
-    r->transform = mw_transform_new(r->simulation);
-    const mw_result *kept = from.checkpoint.hdf ? from.result : NULL;
-    if (kept) {
-        mw_checkpoint_restore(&from.checkpoint, r->simulation, &r->transform);
-        r->step_seconds = kept->step_seconds;
-    }
-    for (long k = 0; kept && k < from.checkpoint.snapshots; k++) {
-        r->energy = kept->energy[k];
-        for (int n = 0; n < 2 && kept->error[n]; n++)
-            r->worst_error[n] = fmax(r->worst_error[n], kept->error[n][k]);
-    }
-    r->writer = mw_writer_new(r->scope, r->simulation, &r->header, first ? kept : NULL,
-                              (size_t)from.checkpoint.snapshots,
-                              kept && kept->probes ? (size_t)from.checkpoint.step + 1 : 0);
-    mw_scope_free(earlier);
-    const mw_survey *survey = &r->simulation->plan->survey; /* a steady force also does work */
-    r->quiet_from = survey->steady
-                        ? INFINITY
-                        : survey->end + (survey->end > 0 ? 2 * r->simulation->plan->dt : 0);
-}
-
-static void summarise(run *r, double started)
+static void summarise(mw_runner *r, double started)
 {
     const mw_simulation *simulation = r->simulation;
     const double time = mw_simulation_time(simulation, simulation->step);
@@ -244,6 +39,7 @@ static void summarise(run *r, double started)
         printf("%s: %zu snapshots to t = %.6g in %.3g s (%.3g million node updates a second)\n",
                r->header.path, mw_writer_snapshots(r->writer), time, mw_clock() - started,
                rate / 1e6);
+        tell_errors(r);
         if (simulation->problem->has_exact)
             printf("greatest error: %.4g (L2), %.4g (max)\n", r->worst_error[0], r->worst_error[1]);
     }
@@ -257,6 +53,12 @@ static void summarise(run *r, double started)
     mw_report_number(&report, "energy", r->energy);
     for (int k = 0; k < 2 && simulation->problem->has_exact; k++)
         mw_report_number(&report, k ? "error_max" : "error_l2", r->worst_error[k]);
+    if (r->verifies) {
+        mw_report_number(&report, "error_estimate", r->estimate.error);
+        mw_report_table(&report, "probe_errors", (const char *[]){"error", NULL}, r->estimate.each,
+                        r->estimate.each ? simulation->problem->probe_count : 0);
+        mw_report_number(&report, "verify_seconds", r->verify_seconds);
+    }
     mw_report_number(&report, "setup_seconds", r->setup_seconds);
     mw_report_number(&report, "step_seconds", r->step_seconds);
     mw_report_number(&report, "total_seconds", mw_clock() - started);
@@ -264,27 +66,112 @@ static void summarise(run *r, double started)
     mw_report_print(&report, r->call);
 }
 
+static const char *output_path(const mw_invocation *call, const mw_problem *problem)
+{
+    const char *given = mw_option_text(call, "output");
+    return given ? given
+           : problem->output.file
+               ? problem->output.file
+               : mw_path_with_ending(call->scope, mw_path_name(call->operands[0]), ".h5");
+}
+
+/* A resumed run goes on with what was chosen for it. */
+static mw_settings settings_kept(mw_scope *scope, const char *path, const mw_scheme *asked)
+{
+    mw_scope *scratch = mw_scope_child(scope);
+    const mw_result *result = mw_result_open(scratch, path);
+    const size_t warnings = mw_warning_count(scope);
+    const mw_problem *kept =
+        &mw_scenario_parse(scope, result->effective, path, (mw_overrides){0})->problem;
+    mw_settings settings = {{kept->cells[0], kept->cells[1], kept->cells[2]},
+                            kept->bands,
+                            kept->band_count,
+                            kept->step > 0 ? kept->step : result->dt,
+                            kept->scheme};
+    settings.scheme.splitting = asked->splitting;
+    settings.scheme.beta = asked->beta;
+    settings.scheme.dissipation = asked->dissipation;
+    mw_warnings_rewind(scope, warnings);
+    mw_scope_free(scratch);
+    return settings;
+}
+
+/* Runs, measures, and refines. Returns why the accuracy was not reached, or NULL. */
+static const char *pursue_accuracy(mw_runner *r)
+{
+    const mw_runner blank = *r;
+    const mw_problem *problem = &blank.scenario->problem;
+    mw_tuner *tuner = mw_tuner_new(blank.scope, problem, r->call->team);
+    mw_settings settings = r->resumes && mw_file_exists(r->header.path)
+                               ? settings_kept(blank.scope, r->header.path, &problem->scheme)
+                               : tuner->chosen.settings;
+    const double most_seconds = fmax(ALWAYS_SECONDS, MOST_GROWTH * tuner->chosen.seconds);
+    double earlier_error = NAN, earlier_cells = 0;
+    for (int tries = 1;; tries++) {
+        r->scope = mw_scope_child(blank.scope);
+        r->scenario = mw_scenario_with(r->scope, blank.scenario, &settings);
+        r->verifies = true;
+        mw_runner_go(r);
+        const double error = r->estimate.error, cells = (double)settings.cells[0];
+        if (r->call->signal || error <= SAFE_SHARE * problem->accuracy)
+            return NULL;
+        const double seen = log(earlier_error / error) / log(cells / earlier_cells);
+        const char *why = mw_tuner_refine(tuner, r->simulation->problem, error,
+                                          isnan(seen) ? 2 : fmin(fmax(seen, 1), 3));
+        if (!why && (tries == MOST_TRIES || tuner->chosen.seconds > most_seconds))
+            why = mw_format(blank.scope,
+                            "the next try would take a spacing of %.2g and about %.2g s; give that "
+                            "spacing to start there",
+                            tuner->chosen.spacing, tuner->chosen.seconds);
+        if (why)
+            return error <= problem->accuracy ? NULL : why;
+        if (r->talks)
+            fprintf(stderr, "the error is %s, so the grid is refined\n",
+                    isnan(error) ? "too large to measure"
+                                 : mw_format(r->scope, "about %.2g", error));
+        earlier_error = error;
+        earlier_cells = cells;
+        settings = tuner->chosen.settings;
+        mw_scope_free(r->scope);
+        *r = blank;
+        r->resumes = false;
+        r->header.supersedes = true;
+    }
+}
+
 static void run_scenario(mw_invocation *call)
 {
     const double started = mw_clock();
-    run r = {.call = call,
-             .scope = call->scope,
-             .talks = !mw_option_text(call, "quiet") && call->team->rank == 0};
-    r.scenario = mw_setup_scenario(call);
-    prepare(&r);
+    mw_runner r = {.call = call,
+                   .scope = call->scope,
+                   .scenario = mw_setup_scenario(call),
+                   .talks = !mw_option_text(call, "quiet") && call->team->rank == 0,
+                   .resumes = mw_option_text(call, "resume"),
+                   .verifies = mw_option_text(call, "verify")};
+    const double accuracy = r.scenario->problem.accuracy;
+    const char *missed = NULL;
+    r.header.path = output_path(call, &r.scenario->problem);
+    if (call->team->rank == 0)
+        mw_result_lock(r.scope, r.header.path);
+    mw_team_agree(call->team, r.scope);
     r.setup_seconds = mw_clock() - started;
-    catch_signals();
-    r.progress = mw_progress_new(r.talks, r.simulation->step, r.simulation->plan->steps);
-    const mw_status status = mw_try(r.scope, advance, &r);
-    mw_progress_clear(&r.progress);
-    if (status != MW_OK) {
-        const char *cause = mw_format(r.scope, "%s", mw_failure(r.scope));
-        mw_try(r.scope, mark_failure, r.writer);
-        mw_raise(r.scope, r.simulation->step > 0 ? MW_FAILED : status, MW_NOWHERE, "%s", cause);
-    }
-    r.peak_memory = mw_memory_peak();
-    mw_team_reduce(call->team, r.scope, &r.peak_memory, 1, MW_MAX);
+    if (accuracy > 0)
+        missed = pursue_accuracy(&r);
+    else
+        mw_runner_go(&r);
+    if (r.verifies && !call->signal && isnan(r.estimate.error))
+        mw_warn(r.scope, MW_NOWHERE,
+                "the run and its companion differ by %.0f%%, which is too far for an estimate of "
+                "the error; refine the grid",
+                100 * r.estimate.apart);
+    mw_show_warnings(call);
     summarise(&r, started);
+    if (missed)
+        mw_fail(r.scope,
+                "accuracy = %g was not reached; '%s' is kept, with an error of about %.2g; for "
+                "more, %s",
+                accuracy, r.header.path,
+                isnan(r.estimate.error) ? r.estimate.apart : r.estimate.error, missed);
 }
 
 const mw_command mw_run_command = {
@@ -299,6 +186,7 @@ const mw_command mw_run_command = {
     (const mw_option[]){
         {"output", "OUT.h5", "the result (default: the scenario's name with .h5)", 'o'},
         {"resume", NULL, "continue from the result's checkpoint", 0},
+        {"verify", NULL, "measure the error against a companion run", 0},
         {"quiet", NULL, "print only warnings and errors", 'q'},
         MW_SETUP_OPTIONS,
         {0}},

@@ -15,8 +15,8 @@ static void check_ranks_agree(mw_invocation *call, const mw_scenario *scenario)
     const mw_problem *problem = &scenario->problem;
     const mw_output *output = &problem->output;
     mw_text text = {.scope = call->scope};
-    mw_text_print(&text, "%s %s %a %a %a", PACKAGE_VERSION, mw_scenario_fingerprint(scenario),
-                  problem->end, output->every, output->checkpoint_every);
+    mw_text_print(&text, "%s %s %a %a %a %a", PACKAGE_VERSION, mw_scenario_fingerprint(scenario),
+                  problem->accuracy, problem->end, output->every, output->checkpoint_every);
     for (size_t k = 0; k < output->time_count; k++)
         mw_text_print(&text, " %a", output->times[k]);
     const int rank = mw_team_dissenter(call->team, call->scope, text.data);
@@ -41,6 +41,14 @@ mw_scenario *mw_setup_scenario(mw_invocation *call)
     omp_set_num_threads(call->team->lone ? 1 : threads);
     mw_overrides overrides = {.refine = mw_option_whole(call, "refine", 0, 20, 0)};
     overrides.sets = mw_option_values(call, "set", &overrides.set_count);
+    const char *accuracy = mw_option_text(call, "accuracy");
+    if (accuracy) {
+        const char **sets = MW_NEW(call->scope, const char *, overrides.set_count + 1);
+        for (size_t k = 0; k < overrides.set_count; k++)
+            sets[k] = overrides.sets[k];
+        sets[overrides.set_count++] = mw_format(call->scope, "accuracy=%s", accuracy);
+        overrides.sets = sets;
+    }
     mw_scenario *scenario = mw_scenario_read(call->scope, call->operands[0], overrides);
     if (call->team->size > 1)
         check_ranks_agree(call, scenario);
@@ -51,7 +59,7 @@ mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, m
 {
     options.kernel = mw_option_text(call, "kernel");
     mw_simulation *simulation =
-        mw_simulation_new(call->scope, &scenario->problem, call->team, options);
+        mw_simulation_new(scenario->scope, &scenario->problem, call->team, options);
     const mw_output *output = &scenario->problem.output;
     for (size_t k = 0; k < output->frequency_count; k++)
         if (output->frequencies[k] * simulation->plan->dt >= 0.5)
@@ -97,13 +105,17 @@ void mw_setup_report(mw_report *report, const mw_simulation *simulation)
     mw_report_number(report, "order", plan->scheme.order);
     if (plan->scheme.stencil) {
         mw_report_number(report, "stencil", plan->scheme.stencil);
+        if (plan->scheme.fit > 0)
+            mw_report_number(report, "fit", plan->scheme.fit);
     } else {
         mw_report_text(report, "quadrature", mw_quadrature_names[plan->scheme.quadrature]);
         mw_report_text(report, "splitting", mw_splitting_names[plan->scheme.splitting]);
         mw_report_number(report, "beta", plan->scheme.beta);
         mw_report_number(report, "dissipation", plan->scheme.dissipation);
     }
-    mw_report_text(report, "kernel", simulation->plan->kernel_name);
+    mw_report_text(report, "kernel", plan->kernel_name);
+    mw_report_number(report, "error_predicted", simulation->predicted.field);
+    mw_report_number(report, "frequency_error_predicted", simulation->predicted.frequency);
 }
 
 long mw_next_snapshot(const mw_simulation *simulation, long step)

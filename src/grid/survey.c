@@ -1,6 +1,7 @@
 #include "grid/survey.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/quadrature.h"
 
@@ -123,6 +124,18 @@ static double late_peak(const mw_field *field, mw_sites sites, double end, doubl
                                                                                            : 0;
 }
 
+static void find_loudest_place(mw_course *course, mw_sites sites)
+{
+    double most = -1;
+    for (int n = 0; n < sites.count; n++) {
+        const double size = fabs(mw_field_at(course->field, sites.points[n], course->loudest));
+        if (size > most) {
+            most = size;
+            memcpy(course->point, sites.points[n], sizeof course->point);
+        }
+    }
+}
+
 static void follow(const mw_problem *problem, mw_sites sites, double dt, mw_course *course,
                    mw_survey *survey)
 {
@@ -145,6 +158,7 @@ static void follow(const mw_problem *problem, mw_sites sites, double dt, mw_cour
         end = change > TINY * most ? problem->end * fmin(1, (k + 2.0) / samples) : end;
     }
     course->loudest = left > peak ? problem->end : course->loudest;
+    find_loudest_place(course, sites);
     course->period = periods_of(field, sites, dt / 16, problem->end, least, false).shortest;
     course->late = late_peak(field, sites, problem->end, fmax(peak, left), least / 4);
     survey->end = fmax(survey->end, end);

@@ -7,9 +7,10 @@
 
 typedef struct {
     const mw_field *field;
-    double period;  /* the shortest of its places' root mean square periods, or 0 */
-    double loudest; /* the time at which it is greatest */
-    double late;    /* if it acts only after the run: when it is greatest then; else 0 */
+    double period;         /* the shortest of its places' root mean square periods, or 0 */
+    double loudest;        /* the time at which it is greatest */
+    double point[MW_AXES]; /* and the place */
+    double late;           /* if it acts only after the run: when it is greatest then; else 0 */
 } mw_course;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "scenario/scenario.h"
 #include "solver/measure.h"
+#include "solver/tune.h"
 
 struct moltwave {
     mw_scope *scope;
@@ -35,6 +36,10 @@ static void load(void *data)
     const mw_scenario *scenario =
         call->path ? mw_scenario_read(self->scope, call->path, (mw_overrides){0})
                    : mw_scenario_parse(self->scope, call->text, "scenario", (mw_overrides){0});
+    if (scenario->problem.accuracy > 0)
+        scenario = mw_scenario_with(
+            self->scope, scenario,
+            &mw_tuner_new(self->scope, &scenario->problem, &self->team)->chosen.settings);
     mw_simulation *simulation = mw_simulation_new(self->scope, &scenario->problem, &self->team,
                                                   (mw_options){.driven = true});
     mw_simulation_start(simulation);

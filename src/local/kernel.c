@@ -1,12 +1,13 @@
-/* A stencil is bound by its loads, one for each weight, so symmetry would save nothing. A run takes
- * its weights one at a time, over as many quads as there are registers to hold their sums. */
+/* A stencil is bound by its loads. A plain run takes two planes at once, which share most of
+ * theirs. Any other run takes its weights one at a time, over as many quads as there are registers
+ * for. */
 #include "local/kernel.h"
 
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i */
-#define EACH(i, count) _Pragma("GCC unroll 13") for (ptrdiff_t i = 0; (i) < (count); (i)++)
+#define EACH(i, count) _Pragma("GCC unroll 14") for (ptrdiff_t i = 0; (i) < (count); (i)++)
 
 #if defined __AVX2__ && defined __FMA__
 #include <immintrin.h>
@@ -15,7 +16,7 @@
 #define WIDTH 2
 #endif
 
-enum { PARTS = MW_LANES / WIDTH, GROUP = 12, SEAM = 16 };
+enum { PARTS = MW_LANES / WIDTH, GROUP = 12, SEAM = 16, AHEAD = 128 };
 
 typedef double vector
     __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
@@ -27,6 +28,7 @@ typedef struct {
     const ptrdiff_t *plane, *row_start;
     const double *in, *now, *slowness;
     double *out;
+    ptrdiff_t ahead; /* to what is worth fetching early */
 } row;
 
 INLINE vector load(const double *from)
@@ -79,6 +81,7 @@ INLINE void apply_group(const row *at, const mw_term *terms, const mw_term *end,
     for (const mw_term *term = terms; term < end; term++) {
         const double *in = origin + (plane[term->plane] + term->offset);
         const vector weight = splat(term->weight);
+        __asm__("" : "+r"(in)); /* an address in two registers would make each load slower */
         EACH (k, count)
             sums[k] = multiply_add(weight, load(in + k * WIDTH), sums[k]);
     }
@@ -86,7 +89,7 @@ INLINE void apply_group(const row *at, const mw_term *terms, const mw_term *end,
 }
 
 /* The last two groups share what is left, as a small one would wait on its own sums. */
-INLINE void apply_run(const row *at, const mw_run *run)
+static void apply_run(const row *at, const mw_run *run)
 {
     const mw_term *terms = at->pass->stencils->terms + run->first, *end = terms + run->count;
     ptrdiff_t from = run->from;
@@ -112,6 +115,101 @@ INLINE void apply_run(const row *at, const mw_run *run)
         from += (ptrdiff_t)count * WIDTH;
         left -= count;
     }
+}
+
+/* The bits of a node's sum do not depend on the `height`, in planes. */
+INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int reach, int height,
+                        mw_finish ending)
+{
+    const mw_stencils *table = rows->pass->stencils;
+    const ptrdiff_t row_stride = rows->row_start[1] - rows->row_start[0], ahead = rows->ahead;
+    const double *planes[MW_SPAN + 1], *now = rows->now, *slowness = rows->slowness;
+    double *const out[2] = {rows[0].out, rows[height - 1].out};
+    const ptrdiff_t plane_size = (ptrdiff_t)table->plane_size;
+    vector weights[MW_REACH + 1];
+    EACH (k, reach + 1)
+        weights[k] = splat(table->terms[run->first + run->count - 1 - (uint32_t)k].weight);
+    EACH (k, 2 * reach + height)
+        planes[k] = rows->origin + rows->plane[k - reach];
+    for (ptrdiff_t at = run->from, end = at + (ptrdiff_t)run->quads * MW_LANES; at < end;
+         at += WIDTH) {
+        vector sums[2], own[2], below[2], above[2];
+        EACH (h, height) {
+            below[h] = above[h] = own[h] = load(planes[reach + h] + at);
+            sums[h] = weights[0] * own[h];
+        }
+        EACH (n, reach) {
+            const ptrdiff_t k = n + 1;
+            below[1] = below[0];
+            above[0] = above[height - 1];
+            below[0] = load(planes[reach - k] + at);
+            above[height - 1] = load(planes[reach + height - 1 + k] + at);
+            EACH (h, height) {
+                const double *in = planes[reach + h] + at;
+                vector ring = (load(in - k) + load(in + k)) + (below[h] + above[h]);
+                if (dimension == 3)
+                    ring += load(in - k * row_stride) + load(in + k * row_stride);
+                sums[h] = multiply_add(weights[k], ring, sums[h]);
+            }
+        }
+        EACH (h, height) {
+            if (slowness)
+                sums[h] /= load(slowness + h * plane_size + at);
+            if (ending == MW_LEAP)
+                sums[h] += multiply_add(splat(2), own[h], -load(out[h] + at));
+            if (ending == MW_CORRECT)
+                sums[h] += multiply_add(splat(2), load(now + h * plane_size + at), own[h]) -
+                           load(out[h] + at);
+            *(vector *)(out[h] + at) = sums[h];
+            __builtin_prefetch(ending == MW_STORE ? planes[2 * reach + h] + at + ahead
+                                                  : out[h] + at + ahead);
+            if (ending == MW_LEAP)
+                __builtin_prefetch(planes[2 * reach + h] + at + ahead);
+        }
+    }
+}
+
+#define FOR_REACH(reach, DO)                                                                       \
+    switch (reach) {                                                                               \
+    case 1:                                                                                        \
+        DO(1);                                                                                     \
+        break;                                                                                     \
+    case 2:                                                                                        \
+        DO(2);                                                                                     \
+        break;                                                                                     \
+    case 3:                                                                                        \
+        DO(3);                                                                                     \
+        break;                                                                                     \
+    case 4:                                                                                        \
+        DO(4);                                                                                     \
+        break;                                                                                     \
+    case 5:                                                                                        \
+        DO(5);                                                                                     \
+        break;                                                                                     \
+    default:                                                                                       \
+        DO(MW_REACH);                                                                              \
+    }
+
+INLINE void apply_plain_of_reach(const row *rows, const mw_run *run, int dimension, int reach,
+                                 int height)
+{
+    if (rows->pass->finish == MW_STORE)
+        apply_plain(rows, run, dimension, reach, height, MW_STORE);
+    else if (rows->pass->finish == MW_LEAP)
+        apply_plain(rows, run, dimension, reach, height, MW_LEAP);
+    else if (reach <= 2) /* as a second stage's is */
+        apply_plain(rows, run, dimension, reach, height, MW_CORRECT);
+}
+
+static void apply_plain_run(const row *rows, const mw_run *run, int height)
+{
+    const mw_stencils *table = rows->pass->stencils;
+#define PLAIN(reach)                                                                               \
+    (table->dimension == 3 ? (height == 2 ? apply_plain_of_reach(rows, run, 3, reach, 2)           \
+                                          : apply_plain_of_reach(rows, run, 3, reach, 1))          \
+                           : (height == 2 ? apply_plain_of_reach(rows, run, 2, reach, 2)           \
+                                          : apply_plain_of_reach(rows, run, 2, reach, 1)))
+    FOR_REACH(table->reach, PLAIN)
 }
 
 /* Two sums run side by side. `along` is the input along x, which at a seam is a copy. */
@@ -191,19 +289,8 @@ INLINE void apply_odd_of_reach(const row *at, const mw_row *items, const double 
 
 static void apply_odd_quads(const row *at, const mw_row *items, const double *seam)
 {
-    switch (at->pass->stencils->reach) {
-#define REACH(reach)                                                                               \
-    case reach:                                                                                    \
-        apply_odd_of_reach(at, items, seam, reach);                                                \
-        break
-        REACH(1);
-        REACH(2);
-        REACH(3);
-        REACH(4);
-        REACH(5);
-    default:
-        apply_odd_of_reach(at, items, seam, MW_REACH);
-    }
+#define ODD(reach) apply_odd_of_reach(at, items, seam, reach)
+    FOR_REACH(at->pass->stencils->reach, ODD)
 }
 
 static void copy_seam(const double *in, int period, double *seam)
@@ -217,30 +304,62 @@ static void copy_seam(const double *in, int period, double *seam)
         seam[k] = in[(k + SEAM * period) % period];
 }
 
-void MW_BUILT(mw_stencil_kernel)(const mw_pass *pass, int first, int last)
+INLINE row row_at(const mw_pass *pass, int plane, int j)
 {
     const mw_stencils *table = pass->stencils;
-    double seam[2 * SEAM];
-    for (int j = 0; j < table->row_count; j++) {
-        for (int p = first; p < last; p++) {
-            const mw_row *items = table->rows + (size_t)p * (size_t)table->row_count + j;
-            const ptrdiff_t start = table->row_start[j];
-            const size_t node = (size_t)p * table->plane_size + (size_t)start;
-            const row at = {pass,
-                            pass->in.base + start,
-                            pass->in.plane + p,
-                            table->row_start + j,
-                            pass->in.base + pass->in.plane[p] + start,
-                            pass->now ? pass->now + node : NULL,
-                            table->slowness ? table->slowness + node : NULL,
-                            pass->out.base + pass->out.plane[p] + start};
-            if (table->period)
-                copy_seam(at.in, table->period, seam + SEAM);
-            for (const mw_run *run = table->runs + items[0].run; run < table->runs + items[1].run;
-                 run++)
-                apply_run(&at, run);
-            if (items[0].odd < items[1].odd)
-                apply_odd_quads(&at, items, seam + SEAM);
+    const ptrdiff_t start = table->row_start[j];
+    const size_t node = (size_t)plane * table->plane_size + (size_t)start;
+    return (row){pass,
+                 pass->in.base + start,
+                 pass->in.plane + plane,
+                 table->row_start + j,
+                 pass->in.base + pass->in.plane[plane] + start,
+                 pass->now ? pass->now + node : NULL,
+                 table->slowness ? table->slowness + node : NULL,
+                 pass->out.base + pass->out.plane[plane] + start,
+                 table->dimension == 3 ? table->row_start[j + 1] - start : AHEAD};
+}
+
+static bool is_shared(const mw_run *run, const mw_run *other)
+{
+    return run->plain && other->plain && run->first == other->first && run->from == other->from &&
+           run->quads == other->quads;
+}
+
+/* The rows at one place in `height` planes. */
+INLINE void apply_rows(const mw_pass *pass, int plane, int j, int height)
+{
+    const mw_stencils *table = pass->stencils;
+    const row rows[2] = {row_at(pass, plane, j), row_at(pass, plane + height - 1, j)};
+    const mw_row *first = table->rows + (size_t)plane * (size_t)table->row_count + j,
+                 *items[2] = {first, first + (ptrdiff_t)(height - 1) * table->row_count};
+    const uint32_t counts[2] = {items[0][1].run - items[0]->run,
+                                height == 2 ? items[1][1].run - items[1]->run : 0};
+    for (uint32_t k = 0; k < counts[0] || k < counts[1]; k++) {
+        const mw_run *runs[2] = {table->runs + items[0]->run + k, table->runs + items[1]->run + k};
+        if (k < counts[0] && k < counts[1] && is_shared(runs[0], runs[1])) {
+            apply_plain_run(rows, runs[0], 2);
+            continue;
+        }
+        for (int h = 0; h < 2; h++) {
+            if (k < counts[h] && runs[h]->plain)
+                apply_plain_run(&rows[h], runs[h], 1);
+            else if (k < counts[h])
+                apply_run(&rows[h], runs[h]);
         }
     }
+    for (int h = 0; h < height; h++) {
+        double seam[2 * SEAM];
+        if (table->period)
+            copy_seam(rows[h].in, table->period, seam + SEAM);
+        if (items[h][0].odd < items[h][1].odd)
+            apply_odd_quads(&rows[h], items[h], seam + SEAM);
+    }
+}
+
+void MW_BUILT(mw_stencil_kernel)(const mw_pass *pass, int first, int last)
+{
+    for (int plane = first; plane < last; plane += 2)
+        for (int j = 0; j < pass->stencils->row_count; j++)
+            apply_rows(pass, plane, j, plane + 1 < last ? 2 : 1);
 }

@@ -26,7 +26,7 @@ typedef struct {
     mw_layer_memory *memory; /* NULL to leave the layers unstretched */
 } mw_pass;
 
-/* Takes the planes from `first` up to `last` side by side, a row at a time. */
+/* Takes the planes from `first` up to `last`. */
 typedef void mw_stencil_kernel(const mw_pass *pass, int first, int last);
 mw_stencil_kernel mw_stencil_kernel_avx512, mw_stencil_kernel_avx2, mw_stencil_kernel_portable;
 

@@ -1,6 +1,7 @@
 #include "local/plan.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "grid/cut.h"
 #include "grid/taps.h"
@@ -29,24 +30,95 @@ mw_objection mw_local_object(const mw_grid *grid, mw_options options)
 }
 
 /* Walls are second order, so beside them a stencil wider than 8 gains little. */
-static void choose_scheme(mw_local_plan *plan)
+static void fill_scheme(const mw_grid *grid, mw_scheme *scheme)
 {
-    const mw_grid *grid = plan->common.grid;
-    mw_scheme *scheme = &plan->common.scheme;
     scheme->method = MW_LOCAL;
     scheme->order = scheme->order ? scheme->order : 4;
     if (!scheme->stencil)
         scheme->stencil = scheme->order == 2 ? 4 : grid->has_embedded_walls ? 8 : MW_WIDEST_STENCIL;
-    plan->series[MW_FIRST] = mw_series_of_order(scheme->stencil);
-    if (scheme->order == 4)
-        plan->series[MW_SECOND] = mw_series_of_order(scheme->stencil > 2 ? 4 : 2);
-    plan->gamma = mw_series_gamma(plan->series, mw_problem_has_face(grid->problem, MW_OUTFLOW));
+}
+
+/* Returns γ/Δt². A fit is for the slowest medium, where waves are shortest; with no `cfl` for that,
+ * there is none. */
+static double choose_series(const mw_grid *grid, const mw_scheme *scheme, double cfl,
+                            mw_series series[MW_STAGES])
+{
+    series[MW_FIRST] = mw_series_of_order(scheme->stencil);
+    series[MW_SECOND] = mw_series_of_order(scheme->order == 2 ? 0 : scheme->stencil > 2 ? 4 : 2);
+    if (scheme->fit > 0 && cfl > 0)
+        mw_series_fit(series, grid->dimension, cfl, scheme->fit);
+    return mw_series_gamma(series, mw_problem_is_damped(grid->problem));
+}
+
+static double explicit_cfl(int dimension, const double gap[MW_AXES], double gamma)
+{
     double least = INFINITY, sum = 0;
-    for (int a = 0; a < grid->dimension; a++) {
-        least = fmin(least, mw_coarse_gap(grid, a));
-        sum += 4 / pow(mw_coarse_gap(grid, a), 2);
+    for (int a = 0; a < dimension; a++) {
+        least = fmin(least, gap[a]);
+        sum += 4 / (gap[a] * gap[a]);
     }
-    plan->explicit_cfl = 1 / (least * sqrt(sum * plan->gamma));
+    return 1 / (least * sqrt(sum * gamma));
+}
+
+static void choose_step(mw_local_plan *plan, double dt)
+{
+    mw_plan *common = &plan->common;
+    const mw_grid *grid = common->grid;
+    double gap[MW_AXES] = {0};
+    for (int a = 0; a < grid->dimension; a++)
+        gap[a] = mw_coarse_gap(grid, a);
+    const double limit =
+        explicit_cfl(grid->dimension, gap, choose_series(grid, &common->scheme, 0, plan->series));
+    mw_plan_step(common, fmin(DEFAULT_CFL, floor(100 * SHARE_OF_LIMIT * limit) / 100), dt);
+    plan->gamma = choose_series(grid, &common->scheme,
+                                common->op->least_speed * common->dt / grid->axis[0].greatest_gap,
+                                plan->series);
+    plan->explicit_cfl = explicit_cfl(grid->dimension, gap, plan->gamma);
+}
+
+typedef struct {
+    mw_series series[MW_STAGES];
+    double gamma;
+} sketched;
+_Static_assert(sizeof(sketched) <= sizeof((mw_sketch){0}.weights), "a sketch holds the series");
+
+void mw_local_sketch(const mw_plan *like, mw_sketch *sketch)
+{
+    const mw_grid *grid = like->grid;
+    sketched own;
+    fill_scheme(grid, &sketch->scheme);
+    own.gamma = choose_series(grid, &sketch->scheme,
+                              like->op->least_speed * sketch->dt / sketch->gap[0], own.series);
+    memcpy(sketch->weights, &own, sizeof own);
+    const int loads =
+        grid->dimension * 2 * (own.series[MW_FIRST].count + own.series[MW_SECOND].count);
+    sketch->explicit_cfl = explicit_cfl(grid->dimension, sketch->gap, own.gamma);
+    sketch->step_ns = (0.2 * sketch->scheme.order + (grid->dimension == 3 ? 0.125 : 0.07) * loads) *
+                      (grid->has_embedded_walls ? 1.6 : 1);
+    sketch->setup_ns = grid->has_embedded_walls && grid->dimension == 3 ? 700 : 150;
+    sketch->bytes = mw_bytes_per_node(grid->problem) + (grid->has_embedded_walls ? 50 : 8);
+}
+
+/* Beyond the explicit step, N adds the share φ of γK₂. */
+double complex mw_local_frequency(const mw_sketch *sketch, double speed,
+                                  const double wavevector[MW_AXES])
+{
+    sketched own;
+    double sums[MW_STAGES] = {0}, plain = 0, stiffest = 0;
+    memcpy(&own, sketch->weights, sizeof own);
+    for (int a = 0; a < MW_AXES; a++) {
+        const double sine = sin(wavevector[a] * sketch->gap[a] / 2), z = sine * sine,
+                     root = 2 * speed * sketch->dt / sketch->gap[a];
+        for (int stage = 0; stage < MW_STAGES; stage++)
+            sums[stage] += root * root * z * mw_series_at(&own.series[stage], z);
+        plain += root * root * z;
+        stiffest += root * root;
+    }
+    const double inertia = 1 + fmax(0, own.gamma - 1 / stiffest) * plain;
+    return 2 *
+           asin(
+               fmin(1, sqrt(sums[MW_FIRST] / inertia * (1 - sums[MW_SECOND] / inertia / 12)) / 2)) /
+           sketch->dt;
 }
 
 static double footprint(const mw_local_plan *plan)
@@ -87,14 +159,12 @@ static double inertia_of(const void *data, size_t node)
 
 mw_plan *mw_local_settle(const mw_grid *whole, mw_options options)
 {
-    static const double LEAST_NODES[MW_REACH] = {9, 4.5, 3.5, 3.1, 2.9, 2.8};
     const mw_grid *grid = whole->has_neumann_walls ? mw_grid_cut(whole) : whole;
     mw_local_plan *plan = MW_NEW(grid->scope, mw_local_plan, 1);
     mw_plan *common = &plan->common;
     *common = (mw_plan){.grid = grid, .op = mw_operator_new(grid), .scheme = grid->problem->scheme};
-    choose_scheme(plan);
-    mw_plan_step(common, fmin(DEFAULT_CFL, floor(100 * SHARE_OF_LIMIT * plan->explicit_cfl) / 100),
-                 options.dt);
+    fill_scheme(grid, &common->scheme);
+    choose_step(plan, options.dt);
     const double gamma = common->dt * common->dt * plan->gamma;
     plan->strained = common->cfl > plan->explicit_cfl ? mw_strained_share(common->op, gamma) : 0;
     common->bytes = footprint(plan);
@@ -111,8 +181,6 @@ mw_plan *mw_local_settle(const mw_grid *whole, mw_options options)
     common->intake =
         (mw_intake){common->op, &common->scheme, common->dt, MW_WIDEST_TAPS, plan, inertia_of};
     common->conserves = !mw_problem_has_wall_data(grid->problem);
-    common->least_nodes = LEAST_NODES[plan->series[MW_FIRST].count - 1];
-    common->least_steps = common->scheme.order == 4 && plan->strained < 0.5 ? 4 : 14;
     return common;
 }
 

@@ -18,6 +18,9 @@ enum { MW_FIRST, MW_SECOND, MW_STAGES };
 
 mw_series mw_series_of_order(int stencil);
 double mw_series_at(const mw_series *series, double z);
+/* Trades the formal order for the least phase error over all waves of `nodes` a wavelength or more.
+ */
+void mw_series_fit(mw_series stages[MW_STAGES], int dimension, double cfl, double nodes);
 /* The γ/Δt² for which γK₂ ≤ N makes the step stable. */
 double mw_series_gamma(const mw_series stages[MW_STAGES], bool damped);
 

@@ -6,8 +6,8 @@
 #include "base/machine.h"
 #include "local/tabulate.h"
 
-/* Planes go in groups, so that the rows which their stencils share are still in the cache. */
-enum { GROUP = 4, NODES_PER_THREAD = 16384 };
+/* The stages take turns after this many planes. */
+enum { SOLID_GROUP = 2, FLAT_GROUP = 8, NODES_PER_THREAD = 16384 };
 /* An odd quad takes as long as this many in a run. */
 static const double ODD_COST = 2.5;
 
@@ -79,7 +79,8 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
     static mw_stencil_kernel *const kernels[] = {MW_BUILDS(mw_stencil_kernel)};
     const double dt = plan->common.dt;
     mw_stepper *self = MW_NEW(scope, mw_stepper, 1);
-    *self = (mw_stepper){scope, plan, state, kernels[plan->common.instructions], .group = GROUP};
+    *self = (mw_stepper){scope, plan, state, kernels[plan->common.instructions],
+                         .group = plan->common.grid->dimension == 3 ? SOLID_GROUP : FLAT_GROUP};
     if (plan->clusters)
         mw_clusters_factor(plan->clusters);
     self->stages[MW_FIRST] =

@@ -22,6 +22,9 @@ typedef struct {
 typedef struct {
     int32_t from, quads;
     uint32_t first, count; /* its terms */
+    /* It is the same both ways on every axis. Its last terms are then the weights at each distance,
+     * the node's own last. */
+    bool plain;
 } mw_run;
 
 typedef struct {

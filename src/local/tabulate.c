@@ -275,8 +275,9 @@ static void add_terms(tabulator *work, const recipe *from, int row)
             (const double *)mw_catalogue_item(&work->lines, from->line[a]) + MW_REACH;
         const bool across_planes = a > 0 && a == made->dimension - 1;
         centre += weights[0];
-        for (int k = -made->reach; k <= made->reach; k++)
-            if (k != 0 && weights[k] != 0)
+        for (int n = 2 * made->reach, k = -made->reach; n > 0;
+             n--, k = n > made->reach ? made->reach - n : n)
+            if (weights[k] != 0)
                 *MW_APPEND(work->scope, made->terms, work->term_count) = (mw_term){
                     weights[k], across_planes ? k : 0,
                     across_planes ? 0
@@ -288,6 +289,19 @@ static void add_terms(tabulator *work, const recipe *from, int row)
         (uint32_t)work->term_count;
 }
 
+static bool is_plain(const tabulator *work, const recipe *from, int row)
+{
+    const mw_stencils *made = &work->made;
+    const double *weights =
+        (const double *)mw_catalogue_item(&work->lines, from->line[0]) + MW_REACH;
+    bool plain = made->dimension > 1 && from->line[0] == from->line[1] &&
+                 from->line[0] == from->line[made->dimension - 1];
+    for (int k = 1; k <= made->reach; k++)
+        plain = plain && weights[k] == weights[-k] && weights[k] != 0;
+    return plain &&
+           (made->dimension < 3 || (row >= made->reach && row + made->reach < made->row_count));
+}
+
 static void add_run(tabulator *work, const quad *first, int count, int row)
 {
     const bool wrapping = row < work->made.reach || row + work->made.reach >= work->made.row_count;
@@ -297,7 +311,7 @@ static void add_run(tabulator *work, const quad *first, int count, int row)
         add_terms(work, &from, row);
     const uint32_t *start = work->recipe_starts + number;
     *MW_APPEND(work->scope, work->made.runs, work->run_count) =
-        (mw_run){first->odd.from, count, start[0], start[1] - start[0]};
+        (mw_run){first->odd.from, count, start[0], start[1] - start[0], is_plain(work, &from, row)};
 }
 
 static void add_odd(tabulator *work, quad *at)

@@ -2,6 +2,8 @@
 #ifndef MW_METHOD_METHOD_H
 #define MW_METHOD_METHOD_H
 
+#include <complex.h>
+
 #include "base/instructions.h"
 #include "forcing/sources.h"
 #include "grid/survey.h"
@@ -10,6 +12,7 @@ typedef struct {
     const char *kernel;   /* NULL for the best */
     double dt;            /* 0 to take it from the problem */
     mw_layering layering; /* of a run being resumed; zeroed, to choose it */
+    bool silent;          /* no prediction and no advice */
     bool driven;          /* the caller may supply point sources */
 } mw_options;
 
@@ -24,10 +27,10 @@ typedef struct {
     long steps;
     mw_instructions instructions;
     const char *kernel_name;
-    int probe_width;                 /* of a probe's taps */
-    bool conserves;                  /* the energy is a form that the scheme keeps or lowers */
-    double least_nodes, least_steps; /* a wavelength and a period, for a phase error of about 2% */
-    double bytes;                    /* of memory, over all ranks, with the state */
+    int probe_width; /* of a probe's taps */
+    bool conserves;  /* the energy is a form that the scheme keeps or lowers */
+
+    double bytes; /* of memory, over all ranks, with the state */
     mw_intake intake;
     mw_survey survey;
 } mw_plan;
@@ -46,6 +49,19 @@ typedef struct {
     double *values;
 } mw_past;
 
+/* A scheme on an endless even grid: enough to tell how it carries a plane wave, and at what cost.
+ */
+typedef struct {
+    const struct mw_method *method;
+    mw_scheme scheme;
+    double dt, gap[MW_AXES];
+    double weights[16];       /* the method's own */
+    double explicit_cfl;      /* beyond which a step costs far more; infinite if it never does */
+    double step_ns, setup_ns; /* for a node, on one core */
+    double bytes;             /* for a node */
+
+} mw_sketch;
+
 /* Why a method cannot run a problem; `text` is NULL if it can. */
 typedef struct {
     const char *text;
@@ -60,6 +76,13 @@ typedef struct mw_method {
     mw_plan *(*plan)(const mw_grid *grid, mw_options options);
     /* Warns of what may go wrong, given the period of the shortest waves, or 0. */
     void (*advise)(const mw_plan *plan, double period);
+
+    /* Completes a sketch that has its scheme, step and gaps. `like` is any plan for the same
+     * problem. Not collective, nor is the next. */
+    void (*sketch)(const mw_plan *like, mw_sketch *sketch);
+    /* The ω of a wave e^(i(k·x − ωt)). */
+    double complex (*frequency)(const mw_sketch *sketch, double speed,
+                                const double wavevector[MW_AXES]);
 
     /* Gives the state a past, and returns a stepper. On entry `before` holds Δt u_t. */
     void *(*start)(mw_scope *scope, const mw_plan *plan, mw_state *state);

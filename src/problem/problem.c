@@ -1,5 +1,9 @@
 #include "problem/problem.h"
 
+#include <math.h>
+
+#include "base/text.h"
+
 const char *const mw_condition_names[] = {"dirichlet", "neumann",   "periodic",
                                           "outflow",   "absorbing", NULL};
 const char *const mw_source_names[] = {"point", "soft", "volume", "points", NULL};
@@ -60,4 +64,61 @@ size_t mw_problem_forcing_count(const mw_problem *problem)
 {
     return problem->source_count + (size_t)problem->region.shape_count +
            2 * (size_t)problem->region.dimension;
+}
+
+mw_problem mw_problem_with(const mw_problem *problem, const mw_settings *settings)
+{
+    mw_problem made = *problem;
+    for (int a = 0; a < MW_AXES; a++)
+        made.cells[a] = settings->cells[a];
+    made.bands = settings->bands;
+    made.band_count = settings->band_count;
+    made.refinement = 0;
+    made.cfl = 0;
+    made.step = settings->step;
+    made.scheme = settings->scheme;
+    made.scheme.where = problem->scheme.where;
+    return made;
+}
+
+const char **mw_settings_text(mw_scope *scope, const mw_problem *problem,
+                              const mw_settings *settings, size_t *count)
+{
+    const mw_scheme *scheme = &settings->scheme;
+    const char **lines = MW_NEW(scope, const char *, 5);
+    mw_text cells = {scope}, bands = {scope}, keys = {scope};
+    for (int a = 0; a < problem->region.dimension; a++)
+        mw_text_print(&cells, "%s%ld", a ? "," : "", settings->cells[a]);
+    for (const mw_band *band = settings->bands;
+         band && band < settings->bands + settings->band_count; band++)
+        mw_text_print(&bands, "%s{axis=\"%s\";from=%s;to=%s;spacing=%s;}", bands.length ? "," : "",
+                      mw_axis_names[band->axis], mw_number_label(band->from).text,
+                      mw_number_label(band->to).text, mw_number_label(band->spacing).text);
+    mw_text_print(&keys, "method=\"%s\";order=%d;", mw_method_names[scheme->method], scheme->order);
+    if (scheme->stencil)
+        mw_text_print(&keys, "stencil=%d;", scheme->stencil);
+    if (scheme->fit > 0)
+        mw_text_print(&keys, "fit=%s;", mw_number_label(scheme->fit).text);
+    if (scheme->quadrature != MW_SYMMETRIC)
+        mw_text_print(&keys, "quadrature=\"%s\";", mw_quadrature_names[scheme->quadrature]);
+    if (scheme->splitting != MW_ANY_SPLITTING)
+        mw_text_print(&keys, "splitting=\"%s\";", mw_splitting_names[scheme->splitting]);
+    if (!isnan(scheme->beta))
+        mw_text_print(&keys, "beta=%s;", mw_number_label(scheme->beta).text);
+    if (!isnan(scheme->dissipation))
+        mw_text_print(&keys, "dissipation=%s;", mw_number_label(scheme->dissipation).text);
+    *count = 0;
+    lines[(*count)++] = mw_format(scope, "scheme={%s}", keys.data);
+    lines[(*count)++] = mw_format(scope, "grid.cells=[%s]", cells.data);
+    if (bands.length)
+        lines[(*count)++] = mw_format(scope, "grid.refine=(%s)", bands.data);
+    if (problem->refinement)
+        lines[(*count)++] = "refinement=0";
+    lines[(*count)++] = mw_format(scope, "time.step=%s", mw_number_label(settings->step).text);
+    return lines;
+}
+
+bool mw_problem_is_damped(const mw_problem *problem)
+{
+    return mw_problem_has_face(problem, MW_OUTFLOW);
 }

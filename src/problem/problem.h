@@ -65,6 +65,7 @@ typedef struct {
     mw_quadrature quadrature;
     mw_splitting splitting;
     double beta, dissipation;
+    double fit; /* the nodes a wavelength that the stencil is fitted to, or 0 */
     mw_where where;
 } mw_scheme;
 
@@ -84,6 +85,8 @@ typedef struct {
     const char *title;
     mw_region region;
     long cells[MW_AXES];
+    bool cells_given; /* or else they are only for a first look */
+    double accuracy;  /* 0 if not asked for */
     mw_band *bands;
     size_t band_count;
     int refinement; /* cells and steps are multiplied by 2 to this power */
@@ -106,11 +109,25 @@ typedef struct {
     mw_output output;
 } mw_problem;
 
+/* How to solve a problem: all that `accuracy` chooses. */
+typedef struct {
+    long cells[MW_AXES];
+    mw_band *bands;
+    size_t band_count;
+    double step;
+    mw_scheme scheme;
+} mw_settings;
+
+mw_problem mw_problem_with(const mw_problem *problem, const mw_settings *settings);
+/* The settings as assignments for --set. */
+const char **mw_settings_text(mw_scope *scope, const mw_problem *problem,
+                              const mw_settings *settings, size_t *count);
 bool mw_problem_has_source(const mw_problem *problem, mw_source_kind kind);
 /* Whether any wall or face has data that is not zero. */
 bool mw_problem_has_wall_data(const mw_problem *problem);
 /* The same, of the Neumann walls of shapes. */
 bool mw_problem_has_neumann_data(const mw_problem *problem);
+bool mw_problem_is_damped(const mw_problem *problem);
 bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind);
 /* What drives the field: each source's signal or value, then the data of each wall and face; NULL
  * past the last. */

@@ -6,7 +6,7 @@
 #include "grid/axis.h"
 #include "scenario/reading.h"
 
-enum { MOST_REFINEMENT = 20 };
+enum { MOST_REFINEMENT = 20, PREVIEW_CELLS = 64 };
 static const double LARGEST_LENGTH = 1e60;
 
 /* In the order of mw_shape_words. A set bit is a dimension in which the shape exists. */
@@ -33,7 +33,8 @@ static void read_bands(const mw_reading *r, const mw_setting *bands)
         if (band.spacing < 1e-12 * fmax(fabs(low), fabs(high)))
             mw_refuse(r->scope, given->where, "a spacing of %g is lost in rounding in this box",
                       band.spacing);
-        if (band.spacing > (high - low) / (double)problem->cells[band.axis] * (1 + 1e-9))
+        if (problem->cells_given &&
+            band.spacing > (high - low) / (double)problem->cells[band.axis] * (1 + 1e-9))
             mw_warn_counted(
                 r->scope, given->where,
                 "this band's spacing is no finer than the grid's, so it changes nothing");
@@ -56,6 +57,14 @@ static void read_axis(const mw_reading *r, const mw_setting *grid, int axis)
                   "grid.%s must rise from its first number to its second, by "
                   "between 1e-60 and 1e60",
                   mw_axis_names[axis]);
+    if (!(problem->cells_given = given) && problem->accuracy == 0)
+        mw_refuse(
+            r->scope, grid->where,
+            "grid needs 'cells' or 'spacing'; add one, or have them chosen with accuracy = 1e-3");
+    if (!given) {
+        problem->cells[axis] = PREVIEW_CELLS;
+        return;
+    }
     const double value = given->items[given->count > 1 ? axis : 0]->number;
     const double count = cells ? value : ceil((high - low) / value * (1 - 1e-9));
     if (count < 2 || count > MW_MAX_CELLS)

@@ -73,7 +73,11 @@ static void read_scheme(const mw_reading *r, const mw_setting *given)
                     .splitting = (mw_splitting)given_or(given, "splitting", MW_ANY_SPLITTING),
                     .beta = given_or(given, "beta", NAN),
                     .dissipation = given_or(given, "dissipation", NAN),
+                    .fit = given_or(given, "fit", 0),
                     .where = given->where};
+    if (mw_member(given, "fit") && r->problem->scheme.fit <= 2)
+        mw_refuse(r->scope, mw_member(given, "fit")->where,
+                  "scheme.fit is a number of nodes a wavelength, and must be above 2");
     if (r->problem->scheme.beta < 1e-3)
         mw_refuse(r->scope, given->where, "scheme.beta is below the limit of 0.001");
 }
@@ -84,6 +88,10 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
     const mw_setting *title = mw_member(root, "title"), *time = mw_member(root, "time");
     const mw_setting *initial = mw_member(root, "initial");
     problem->title = title ? title->string : "";
+    problem->accuracy = mw_number_or(root, "accuracy", 0);
+    if (problem->accuracy >= 1)
+        mw_refuse(r->scope, mw_member(root, "accuracy")->where,
+                  "accuracy is a relative error, so it must be below 1; 1%% is 0.01");
     mw_read_grid(r, root);
     mw_read_geometry(r, mw_member(root, "geometry"));
     problem->speed = mw_read_field(r, mw_member(mw_member(root, "medium"), "speed"), MW_USES_SPACE);
@@ -140,7 +148,7 @@ mw_scenario *mw_scenario_parse(mw_scope *scope, const char *text, const char *na
     const int dimension = mw_member(grid, "z") ? 3 : mw_member(grid, "y") ? 2 : 1;
     const mw_reading r = {scope, mw_parameters_new(scope, parameters, grid ? dimension : MW_AXES),
                           &scenario->problem};
-    mw_keys_apply(scope, root, r.parameters, dimension);
+    mw_keys_apply(scope, root, scenario->parameters = r.parameters, dimension);
     put(scope, root, "refinement", NULL, mw_number_or(root, "refinement", 0) + overrides.refine);
     scenario->problem.region.dimension = dimension;
     read_problem(&r, root);
@@ -154,6 +162,23 @@ mw_scenario *mw_scenario_read(mw_scope *scope, const char *path, mw_overrides ov
     mw_scenario *scenario = mw_scenario_parse(scope, text, path, overrides);
     mw_release(text);
     return scenario;
+}
+
+mw_scenario *mw_scenario_with(mw_scope *scope, const mw_scenario *scenario,
+                              const mw_settings *settings)
+{
+    mw_overrides overrides = {0};
+    overrides.sets = mw_settings_text(scope, &scenario->problem, settings, &overrides.set_count);
+    mw_scenario *made = MW_NEW(scope, mw_scenario, 1);
+    *made = (mw_scenario){scope, scenario->text, mw_tree_copy(scope, scenario->root),
+                          mw_problem_with(&scenario->problem, settings)};
+    mw_setting_remove(made->root, "accuracy");
+    mw_setting_remove(mw_member(made->root, "grid"), "spacing");
+    mw_setting_remove(mw_member(made->root, "time"), "cfl");
+    for (size_t k = 0; k < overrides.set_count; k++)
+        mw_tree_override(scope, made->root, overrides.sets[k]);
+    mw_keys_apply(scope, made->root, scenario->parameters, made->problem.region.dimension);
+    return made;
 }
 
 void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme, double cfl)

@@ -15,12 +15,17 @@ typedef struct {
     const char *text; /* as given, in UTF-8 */
     struct mw_setting *root;
     mw_problem problem;
+    struct mw_parameters *parameters;
 } mw_scenario;
 
 mw_scenario *mw_scenario_read(mw_scope *scope, const char *path, mw_overrides overrides);
 /* `name` appears in messages, and input files are found beside it. */
 mw_scenario *mw_scenario_parse(mw_scope *scope, const char *text, const char *name,
                                mw_overrides overrides);
+
+/* The same scenario, with these settings in place of `accuracy`. */
+mw_scenario *mw_scenario_with(mw_scope *scope, const mw_scenario *scenario,
+                              const mw_settings *settings);
 
 /* Writes the solver's choices into the settings, for the two functions below. */
 void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme, double cfl);

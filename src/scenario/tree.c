@@ -277,3 +277,17 @@ const char *mw_tree_print(mw_scope *scope, const mw_setting *root)
     }
     return out.data;
 }
+
+mw_setting *mw_tree_copy(mw_scope *scope, const mw_setting *setting)
+{
+    mw_setting *copy = MW_NEW(scope, mw_setting, 1);
+    *copy = *setting;
+    copy->items = NULL;
+    copy->count = 0;
+    for (size_t k = 0; k < setting->count; k++) {
+        mw_setting *item = *MW_APPEND(scope, copy->items, copy->count) =
+            mw_tree_copy(scope, setting->items[k]);
+        item->parent = copy;
+    }
+    return copy;
+}

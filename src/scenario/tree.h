@@ -26,6 +26,7 @@ mw_setting *mw_tree_parse(mw_scope *scope, const char *text, const char *name);
 void mw_tree_override(mw_scope *scope, mw_setting *root, const char *assignment);
 /* A value in the scenario's syntax. */
 mw_setting *mw_tree_value(mw_scope *scope, const char *text, mw_where where);
+mw_setting *mw_tree_copy(mw_scope *scope, const mw_setting *setting);
 const char *mw_tree_print(mw_scope *scope, const mw_setting *root);
 
 /* NULL if either is absent. */

@@ -4,87 +4,31 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "solver/tune.h"
 
-static void check_waves(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
-                        double wavelength, double period, double gap)
-{
-    const double nodes = plan->least_nodes, steps = plan->least_steps;
-    if (wavelength / gap < nodes)
-        mw_warn_counted(
-            grid->scope, field->where,
-            "%s makes waves about %.2g long, which have only %.2g nodes a wavelength; use a "
-            "spacing of %.2g or less",
-            field->key, wavelength, wavelength / gap, wavelength / nodes / 1.1);
-    if (period / plan->dt < steps)
-        mw_warn_counted(
-            grid->scope, field->where,
-            "%s makes waves with a period of about %.2g, which have only %.2g steps a period; "
-            "use time.cfl = %.2g or less",
-            field->key, period, period / plan->dt, plan->cfl * period / plan->dt / steps / 1.1);
-}
+/* Warnings begin at this predicted error. Advice aims this far under the error that it promises. */
+static const double WORRYING = 0.05, ADVISED = 0.01, AIM = 0.55;
 
-/* The fastest signal comes first, as its advice serves the others too. */
-static void check_signals(const mw_grid *grid, const mw_plan *plan, const mw_survey *survey)
+static void check_signals(const mw_plan *plan)
 {
-    const mw_problem *problem = grid->problem;
-    double gap = 0;
-    size_t fastest = 0;
-    for (int a = 0; a < grid->dimension; a++)
-        gap = fmax(gap, grid->axis[a].greatest_gap);
-    for (size_t k = 0; k < survey->count; k++)
-        if (survey->courses[k].period > 0 &&
-            !(survey->courses[k].period >= survey->courses[fastest].period &&
-              survey->courses[fastest].period > 0))
-            fastest = k;
-    for (size_t k = 0; k < survey->count; k++) {
-        const mw_course *course = &survey->courses[(fastest + k) % survey->count];
+    for (const mw_course *course = plan->survey.courses;
+         course < plan->survey.courses + plan->survey.count; course++)
         if (course->late > 0)
             mw_warn_counted(
-                grid->scope, course->field->where,
+                plan->grid->scope, course->field->where,
                 "%s does nothing before time.end = %g, and is strongest near t = %.2g; check its "
                 "units of time, or run for longer",
-                course->field->key, problem->end, course->late);
-        else if (course->period > 0 && course->period < 2 * problem->end)
-            check_waves(grid, plan, course->field, plan->op->least_speed * course->period,
-                        course->period, gap);
-    }
+                course->field->key, plan->grid->problem->end, course->late);
 }
 
-/* Returns the field's largest size, having checked its root mean square wave number. */
-static double check_initial(const mw_grid *grid, const mw_plan *plan, const mw_field *field,
-                            const double *values, double *period)
+static double largest_of(const mw_grid *grid, const mw_field *field, const double *values)
 {
-    enum { LEVEL, CHANGE, SLOPE, RATE, SUMS };
-    double sum[SUMS] = {0}, largest = 0;
+    double largest = 0;
     if (!field->in_space)
         return fabs(field->constant);
-    for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
-        const int flags = grid->flags[at.node];
-        if (!(flags & MW_UNKNOWN))
-            continue;
-        const double value = values[at.node], volume = mw_grid_volume(grid, at.node, at.index);
-        largest = fabs(value) > largest ? fabs(value) : largest;
-        sum[LEVEL] += volume * value * value;
-        for (int a = 0; a < grid->dimension; a++) {
-            if (!(flags & MW_LINKED << a) || at.index[a] == grid->low[a])
-                continue;
-            const double change = value - values[at.node - grid->stride[a]];
-            const double gap = grid->axis[a].gap[at.index[a]],
-                         slope = volume * change * change / (gap * gap);
-            sum[CHANGE] += volume * change * change;
-            sum[SLOPE] += slope;
-            sum[RATE] += plan->op->slowness
-                             ? slope / plan->op->slowness[at.node]
-                             : slope * plan->op->greatest_speed * plan->op->greatest_speed;
-        }
-    }
-    mw_team_reduce(grid->team, grid->scope, sum, SUMS, MW_SUM);
+    for (size_t node = 0; node < grid->nodes; node++)
+        largest = fabs(values[node]) > largest ? fabs(values[node]) : largest;
     mw_team_reduce(grid->team, grid->scope, &largest, 1, MW_MAX);
-    if (sum[SLOPE] > 0 && *period == 0)
-        *period = 2 * MW_PI * sqrt(sum[LEVEL] / sum[RATE]);
-    if (sum[SLOPE] > 0)
-        check_waves(grid, plan, field, 2 * MW_PI * sqrt(sum[LEVEL] / sum[SLOPE]),
-                    2 * MW_PI * sqrt(sum[LEVEL] / sum[RATE]), sqrt(sum[CHANGE] / sum[SLOPE]));
     return largest;
 }
 
@@ -137,17 +81,75 @@ static void check_walls(const mw_grid *grid, double largest)
                 mw_point_label(place, grid->dimension).text, overall);
 }
 
-void mw_advise(const mw_plan *plan, const mw_state *state)
+/* A coarser grid is advised only where there is no detail that it could lose. */
+mw_candidate mw_cure(const mw_simulation *simulation)
 {
+    const mw_plan *plan = simulation->plan;
+    const mw_problem *problem = simulation->problem;
+    const bool empty = problem->region.shape_count == 0 && !plan->op->slowness &&
+                       problem->band_count == 0 && !mw_problem_has_source(problem, MW_VOLUME) &&
+                       problem->initial.grain[0] == 0;
+    if (simulation->predicted.field <= ADVISED)
+        return (mw_candidate){.error = INFINITY};
+    mw_search search = mw_search_near(simulation, empty ? 4 : 1);
+    mw_candidate best = mw_cheapest(&search, AIM * ADVISED);
+    if (plan->scheme.method == MW_LOCAL)
+        return best;
+    search.method = plan->method;
+    search.scheme = problem->scheme;
+    search.scheme.method = plan->scheme.method;
+    search.scheme.order = plan->scheme.order;
+    const mw_candidate same = mw_cheapest(&search, AIM * ADVISED);
+    return same.seconds < best.seconds ? same : best;
+}
+
+static const char *cure_in_words(mw_scope *scope, const mw_simulation *simulation)
+{
+    const mw_candidate cure = mw_cure(simulation);
+    mw_text text = {scope};
+    size_t count;
+    if (isinf(cure.error))
+        return "no grid brings that under 1%, so make the data smooth";
+    const char **sets = mw_settings_text(scope, simulation->problem, &cure.settings, &count);
+    mw_text_print(&text, "for under 1%%, in about %.2g times the time and %s of memory, use",
+                  cure.seconds / mw_seconds_of(simulation->plan), mw_bytes_label(cure.bytes).text);
+    for (size_t k = 0; k < count; k++)
+        mw_text_print(&text, " --set '%s'", sets[k]);
+    return text.data;
+}
+
+static void check_error(const mw_simulation *simulation, double wavenumber)
+{
+    const mw_plan *plan = simulation->plan;
+    const mw_field *cause = simulation->content.finest;
+    const mw_sketch sketch = mw_sketch_of(plan);
+    double gap = 0;
+    if (simulation->predicted.field <= WORRYING || simulation->problem->accuracy >= WORRYING)
+        return;
+    for (int a = 0; a < plan->grid->dimension; a++)
+        gap = fmax(gap, sketch.gap[a]);
+    mw_scope *scratch = mw_scope_child(simulation->scope);
+    mw_warn(scratch, cause ? cause->where : simulation->problem->time_where,
+            "the traces and snapshots will be about %.0f%% wrong, and the frequencies %.2g%%: %s "
+            "makes waves with %.3g nodes a "
+            "wavelength and %.3g steps a period; %s",
+            100 * simulation->predicted.field, 100 * simulation->predicted.frequency,
+            cause ? cause->key : "the data", 2 * MW_PI / wavenumber / gap,
+            2 * MW_PI / (wavenumber * plan->op->least_speed * plan->dt),
+            cure_in_words(scratch, simulation));
+    mw_scope_free(scratch);
+}
+
+void mw_advise(const mw_simulation *simulation)
+{
+    const mw_plan *plan = simulation->plan;
     const mw_grid *grid = plan->grid;
-    double period = 0;
-    check_signals(grid, plan, &plan->survey);
-    const double largest = check_initial(grid, plan, &grid->problem->initial, state->now, &period);
-    check_walls(grid, fmax(largest, check_initial(grid, plan, &grid->problem->velocity,
-                                                  state->before, &period)));
-    for (size_t k = 0; k < plan->survey.count; k++)
-        if (plan->survey.courses[k].period > 0 &&
-            !(period > 0 && period < plan->survey.courses[k].period))
-            period = plan->survey.courses[k].period;
-    plan->method->advise(plan, period);
+    const double wavenumber = sqrt(mw_dot(simulation->content.rate, simulation->content.rate));
+    check_signals(plan);
+    check_error(simulation, wavenumber);
+    const double largest = largest_of(grid, &grid->problem->initial, simulation->state.now);
+    check_walls(
+        grid, fmax(largest, largest_of(grid, &grid->problem->velocity, simulation->state.before)));
+    plan->method->advise(plan,
+                         wavenumber > 0 ? 2 * MW_PI / (wavenumber * plan->op->least_speed) : 0);
 }

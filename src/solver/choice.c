@@ -61,3 +61,11 @@ const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *
     assert(first.text);
     mw_refuse(scope, first.where, "%s", first.text);
 }
+
+const mw_method *mw_method_named(mw_method_kind kind)
+{
+    size_t k = 0;
+    while (k + 1 < MW_LENGTH(METHODS) && METHODS[k].kind != kind)
+        k++;
+    return METHODS[k].method;
+}

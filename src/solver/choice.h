@@ -8,4 +8,6 @@
 const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
                            mw_options options);
 
+const mw_method *mw_method_named(mw_method_kind kind);
+
 #endif

@@ -10,6 +10,8 @@
 
 /* A full look at the field costs about a step. */
 enum { STEPS_BETWEEN_CHECKS = 128 };
+/* For each spectrum: to judge a run, and to choose one. */
+enum { RUN_SAMPLES = 8192, LOOK_SAMPLES = 32768 };
 
 static void place_probes(mw_simulation *simulation)
 {
@@ -53,21 +55,45 @@ static void sample_initial(mw_simulation *simulation)
         state->before[node] *= simulation->plan->dt;
 }
 
-mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
-                                 mw_options options)
+static mw_simulation *planned(mw_scope *scope, const mw_problem *problem, mw_team *team,
+                              mw_options options)
 {
     const mw_plan *plan = mw_plan_new(scope, problem, team, options);
     mw_simulation *simulation = MW_NEW(scope, mw_simulation, 1);
     *simulation = (mw_simulation){scope, problem, plan, plan->grid};
+    return simulation;
+}
+
+mw_simulation *mw_simulation_look(mw_scope *scope, const mw_problem *problem, mw_team *team)
+{
+    const size_t warnings = mw_warning_count(scope);
+    mw_simulation *simulation = planned(scope, problem, team, (mw_options){0});
+    sample_initial(simulation);
+    simulation->content =
+        mw_content_find(scope, simulation->plan, &simulation->state,
+                        problem->region.dimension == 1 ? 8 * LOOK_SAMPLES : LOOK_SAMPLES);
+    mw_warnings_rewind(scope, warnings);
+    return simulation;
+}
+
+mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
+                                 mw_options options)
+{
+    mw_simulation *simulation = planned(scope, problem, team, options);
+    const mw_plan *plan = simulation->plan;
     place_probes(simulation);
     if (problem->source_count || options.driven) {
         simulation->state.sources = mw_sources_new(scope, plan->intake);
-        mw_sources_at_step(
-            simulation->state.sources,
-            -(plan->scheme.method == MW_DIFFUSIVE)); /* refuses a signal that starts badly */
+        /* This refuses a signal that starts badly. */
+        mw_sources_at_step(simulation->state.sources, -(plan->scheme.method == MW_DIFFUSIVE));
     }
     sample_initial(simulation);
-    mw_advise(plan, &simulation->state);
+    if (options.silent)
+        return simulation;
+    const mw_sketch sketch = mw_sketch_of(plan);
+    simulation->content = mw_content_find(scope, plan, &simulation->state, RUN_SAMPLES);
+    simulation->predicted = mw_predict(&simulation->content, plan, &sketch);
+    mw_advise(simulation);
     return simulation;
 }
 

@@ -2,6 +2,7 @@
 #ifndef MW_SOLVER_SIMULATION_H
 #define MW_SOLVER_SIMULATION_H
 
+#include "accuracy/predict.h"
 #include "grid/taps.h"
 #include "method/method.h"
 
@@ -12,6 +13,9 @@ typedef struct {
     const mw_plan *plan;
     const mw_grid *grid;
 
+    mw_content content;
+    mw_prediction predicted;
+
     long step;
     mw_state state;
     mw_taps *probes, *spare_taps;
@@ -21,6 +25,8 @@ typedef struct {
 /* Lays out the grid, settles the scheme, and raises every refusal and warning that it can. */
 mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
                                  mw_options options);
+/* Only as far as the content: with no probes, sources or warnings, and not to be started. */
+mw_simulation *mw_simulation_look(mw_scope *scope, const mw_problem *problem, mw_team *team);
 /* Factors the solves and takes the initial data to step 0. */
 void mw_simulation_start(mw_simulation *simulation);
 void mw_simulation_step(mw_simulation *simulation);

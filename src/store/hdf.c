@@ -352,3 +352,11 @@ double *mw_hdf_read_list(mw_hdf *hdf, const char *name, size_t count)
         mw_hdf_read(hdf, dataset, &(mw_slab){1, {0}, {count}}, values);
     return values;
 }
+
+void mw_hdf_new_group(mw_hdf *hdf, const char *name)
+{
+    const hid_t creation = mw_hdf_keep(hdf, hdf->scope, H5Pcreate(H5P_GROUP_CREATE));
+    H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+    H5Pset_link_phase_change(creation, 64, 0);
+    mw_hdf_keep(hdf, hdf->scope, H5Gcreate2(hdf->file, name, H5P_DEFAULT, creation, H5P_DEFAULT));
+}

@@ -44,6 +44,7 @@ double mw_hdf_number(mw_hdf *hdf, const char *name);
 /* Refuses a value that is not a whole number from 0 to `most`. */
 long mw_hdf_count(mw_hdf *hdf, const char *name, double most);
 
+void mw_hdf_new_group(mw_hdf *hdf, const char *name);
 /* With a `chunk`, a first dimension of 0 grows as it is written. */
 hid_t mw_hdf_new_dataset(mw_hdf *hdf, const char *name, hid_t type, const mw_slab *whole,
                          const hsize_t *chunk, int compress);

@@ -5,6 +5,11 @@
 #include "problem/problem.h"
 #include "store/hdf.h"
 
+static double number_or_nan(mw_hdf *hdf, const char *name)
+{
+    return mw_hdf_has(hdf, name) ? mw_hdf_number(hdf, name) : NAN;
+}
+
 static void read_attributes(mw_result *result)
 {
     mw_hdf *hdf = result->hdf;
@@ -26,6 +31,9 @@ static void read_attributes(mw_result *result)
     result->dt = mw_hdf_number(hdf, "dt");
     result->step_seconds = mw_hdf_number(hdf, "step_seconds");
     result->sources_end = mw_hdf_number(hdf, "sources_end");
+    result->predicted = number_or_nan(hdf, "error_predicted");
+    result->frequency_predicted = number_or_nan(hdf, "frequency_error_predicted");
+    result->estimate = number_or_nan(hdf, "error_estimate");
     result->steps = mw_hdf_count(hdf, "steps", MW_MAX_STEPS);
     result->active_nodes = mw_hdf_count(hdf, "active_nodes", MW_MAX_NODES);
     if (!isnormal(result->dt) || result->dt < 0)

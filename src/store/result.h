@@ -13,6 +13,7 @@ typedef struct {
     const char *path, *version, *status, *title, *kernel, *effective, *fingerprint, *inputs,
         *run_id;
     double dt, step_seconds, sources_end;
+    double predicted, frequency_predicted, estimate; /* NaN if it has none */
     long steps, active_nodes;
 
     int dimension;

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "config.h"
 #include "grid/sample.h"
+#include "store/errors.h"
 #include "store/files.h"
 #include "store/hdf.h"
 #include "store/xdmf.h"
@@ -21,8 +22,8 @@ struct mw_writer {
     const mw_grid *grid;
     mw_hdf *hdf;             /* NULL on all ranks but the first */
     const char *path, *file; /* its name, and the one that it has now */
-    bool continues;
-    hid_t axes[MW_AXES], field, lists[LISTS], traces, trace_times, transform[2];
+    bool continues, supersedes;
+    hid_t axes[MW_AXES], probe_axis, field, lists[LISTS], traces, trace_times, transform[2];
     int planes_per_chunk, list_count;
     double *chunk, *times, index_bytes;
     size_t snapshots, samples, committed;
@@ -125,15 +126,6 @@ static hid_t new_array(mw_writer *writer, const char *name, hid_t type, hid_t le
     return dataset;
 }
 
-static void new_group(mw_writer *writer, const char *name)
-{
-    mw_hdf *hdf = writer->hdf;
-    const hid_t creation = mw_hdf_keep(hdf, hdf->scope, H5Pcreate(H5P_GROUP_CREATE));
-    H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
-    H5Pset_link_phase_change(creation, 64, 0);
-    mw_hdf_keep(hdf, hdf->scope, H5Gcreate2(hdf->file, name, H5P_DEFAULT, creation, H5P_DEFAULT));
-}
-
 static void lay_out_probes(mw_writer *writer)
 {
     const mw_problem *problem = writer->simulation->problem;
@@ -145,10 +137,10 @@ static void lay_out_probes(mw_writer *writer)
         numbers[k] = (double)k;
         names[k] = mw_valid_utf8(writer->scope, problem->probes[k].name);
     }
-    new_group(writer, "probes");
+    mw_hdf_new_group(writer->hdf, "probes");
     writer->trace_times = as_scale(
         writer, new_list(writer, "probes/time", H5T_IEEE_F64LE, NULL, writer->room), "time");
-    const hid_t probe =
+    const hid_t probe = writer->probe_axis =
         as_scale(writer, new_list(writer, "probes/probe", H5T_STD_I32LE, numbers, count), "probe");
     const hid_t type = mw_hdf_text_type(hdf);
     const hid_t name =
@@ -217,7 +209,7 @@ static hid_t lay_out(mw_writer *writer)
     if (grid->problem->probe_count)
         lay_out_probes(writer);
     if (output->frequency_count) {
-        new_group(writer, "transform");
+        mw_hdf_new_group(writer->hdf, "transform");
         const hid_t scale = as_scale(writer,
                                      new_list(writer, "transform/frequency", H5T_IEEE_F64LE,
                                               output->frequencies, output->frequency_count),
@@ -296,6 +288,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
                           .grid = grid,
                           .path = header->path,
                           .continues = snapshots > 0,
+                          .supersedes = header->supersedes,
                           .planes_per_chunk = (int)ceil(planes / chunks),
                           .list_count = simulation->problem->has_exact ? LISTS : ERROR_L2,
                           .room = (size_t)fmin((double)simulation->plan->steps + 1,
@@ -313,6 +306,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
         writer->index_bytes = 256 * fmin(most, 65536);
         write_attributes(writer, header);
         mask = lay_out(writer);
+        mw_errors_predict(writer->hdf, simulation);
     }
     write_field(writer, mask, -1, NULL, NAN, 1);
     copy_earlier(writer, earlier, snapshots, samples);
@@ -396,7 +390,9 @@ void mw_writer_commit(mw_writer *writer, double step_seconds)
     publish(writer);
     if (writer->file == writer->path)
         return;
-    if (!writer->continues)
+    if (writer->supersedes)
+        (void)remove(mw_result_companion(writer->scope, writer->path, ".ckpt"));
+    else if (!writer->continues)
         mw_result_retire(writer->scope, writer->path);
     mw_file_replace(writer->scope, writer->file, writer->path, writer->continues);
     writer->file = writer->path;
@@ -405,6 +401,29 @@ void mw_writer_commit(mw_writer *writer, double step_seconds)
 size_t mw_writer_snapshots(const mw_writer *writer)
 {
     return writer->snapshots;
+}
+
+double *mw_writer_traces(const mw_writer *writer)
+{
+    const size_t probes = writer->hdf ? writer->simulation->problem->probe_count : 0;
+    double *traces = MW_NEW(writer->scope, double, probes * writer->samples);
+    if (probes)
+        mw_hdf_read(writer->hdf, writer->traces, &(mw_slab){2, {0}, {writer->samples, probes}},
+                    traces);
+    return traces;
+}
+
+void mw_writer_estimate(mw_writer *writer, const mw_estimate *estimate)
+{
+    const size_t probes = writer->simulation->problem->probe_count;
+    if (!writer->hdf)
+        return;
+    reserve(writer, (double)(probes * sizeof(double)));
+    if (probes)
+        attach(writer, new_list(writer, "probes/error", H5T_IEEE_F64LE, estimate->each, probes),
+               writer->probe_axis, 0);
+    mw_hdf_flush(writer->hdf);
+    mw_hdf_set_real(writer->hdf, "error_estimate", estimate->error);
 }
 
 static bool is_usable(const mw_writer *writer)

@@ -6,11 +6,13 @@
 #define MW_STORE_WRITER_H
 
 #include "solver/measure.h"
+#include "solver/verify.h"
 #include "store/result.h"
 
 typedef struct {
     const char *path, *scenario, *effective, *fingerprint, *inputs, *run_id;
     double snapshots; /* at most */
+    bool supersedes; /* the result at the path is a coarser try at the same, and need not be kept */
 } mw_header;
 
 typedef struct mw_writer mw_writer;
@@ -31,6 +33,10 @@ void mw_writer_commit(mw_writer *writer, double step_seconds);
  * as many as outweigh that, or for a tenth of a second of stepping. */
 void mw_writer_commit_if_due(mw_writer *writer, double step_seconds);
 size_t mw_writer_snapshots(const mw_writer *writer);
+
+/* Every committed sample of the probes, on the first rank. */
+double *mw_writer_traces(const mw_writer *writer);
+void mw_writer_estimate(mw_writer *writer, const mw_estimate *estimate);
 
 /* Not collective. These do nothing to a file that a write has failed on. */
 void mw_writer_sync(const mw_writer *writer); /* to the disk, before a checkpoint relies on it */

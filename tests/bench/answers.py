@@ -1,5 +1,4 @@
 """The time to an answer of given accuracy, beside Meep."""
-import matplotlib.pyplot as plt
 import meep
 import numpy as np
 from scipy.special import j0
@@ -43,33 +42,23 @@ def search(measure, size, tolerance, order):
     return np.array(path)
 
 
-def compare(measure, own, rival, target):
-    print(f"| {measure} | {float(f'{rival / own:.2g}'):g} ({own:.2g} s and {rival:.2g} s) | {target} |", flush=True)
+def compare(measure, own, rival):
+    print(f"| {measure} | {float(f'{rival / own:.2g}'):g} ({own:.2g} s and {rival:.2g} s) |", flush=True)
 
 
 def disk():
     rival = search(meep_disk, 20, 1e-3, 1)
-    compare("The disk's second radial frequency to 1e-3", search(own_disk, 20, 1e-3, 4)[-1, 1], rival[-1, 1], "≥ 200")
-    curves = {"Meep": rival, "moltwave, order 2, CFL 2": [own_disk(n, 2, 2) for n in (42, 84, 168, 336, 672)],
-              "moltwave, order 4, CFL 1": [own_disk(n) for n in (21, 42, 84, 168, 336)]}
-    plt.figure(figsize=(6, 4))
-    for label, points in curves.items():
-        plt.loglog(*np.array(points).T[::-1], "o-", label=label)
-    plt.gca().set(xlabel=f"seconds of stepping, to t = {END}", ylabel="relative error of the frequency",
-                  title="The disk's second radial mode")
-    plt.grid(alpha=0.3)
-    plt.legend()
-    plt.savefig("error-time.png", dpi=110, bbox_inches="tight")
+    compare("The disk's second radial frequency to 1e-3", search(own_disk, 20, 1e-3, 4)[-1, 1], rival[-1, 1])
 
 
-def box(m, n, target):
+def box(m, n):
     omega = np.pi * np.hypot(m, n)
     own = search(lambda cells: own_mode(cells, 4, 0.6, omega, "x = [-0.5, 0.5]; y = [-0.5, 0.5]; }",
                                         f"sin({m}*pi*(x + 0.5)) * sin({n}*pi*(y + 0.5))"), 10, 1e-4, 4)
     rival = search(lambda resolution: meep_mode(
         Meep((1, 1), resolution), lambda x, y: np.sin(m * np.pi * (x + 0.5)) * np.sin(n * np.pi * (y + 0.5)),
         omega), 10, 1e-4, 2)
-    compare(f"The ({m}, {n}) mode of a square to 1e-4", own[-1, 1], rival[-1, 1], target)
+    compare(f"The ({m}, {n}) mode of a square to 1e-4", own[-1, 1], rival[-1, 1])
 
 
 def pulse(t):
@@ -110,12 +99,12 @@ def slit():
     compare(f"Transmission through a slit of λ/100 to 2%, set-up included. Meep's time is extrapolated to "
             f"{8 * finer:.0f} cells across the slit, from errors of "
             f"{', '.join(f'{e:.1%}' for e in rival[:, 0])} at 2, 4 and 8",
-            own, rival[-1, 1] * finer**3, "≥ 100")
+            own, rival[-1, 1] * finer**3)
 
 
 def main():
-    print("| Answer | Meep's time over moltwave's | Goal |\n|---|---|---|")
+    print("| Answer | Meep's time over moltwave's |\n|---|---|")
     disk()
-    box(2, 1, "≥ 2")
-    box(3, 2, "none: near the diagonal Meep's errors cancel")
+    box(2, 1)
+    box(3, 2)
     slit()

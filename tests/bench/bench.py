@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Usage: bench.py [speed] [answers] [choices] [growth]."""
+"""Prints the tables of docs/performance.md. Usage: bench.py [PART ...]."""
 import importlib
 import os
 import shutil
@@ -11,9 +11,11 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="Agg
 warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # Meep flushes them
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
+PARTS = "travel", "answers", "errors", "rates", "speed", "choices", "growth"
+
 if __name__ == "__main__":
     home = os.getcwd()
-    parts = [importlib.import_module(name) for name in sys.argv[1:] or ("speed", "answers", "choices", "growth")]
+    parts = [importlib.import_module(name) for name in sys.argv[1:] or PARTS]
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         for part in parts:

@@ -47,10 +47,10 @@ def modes(count):
 
 
 def main():
-    print("| Ten times the | Costs | Goal |\n|---|---|---|")
+    print("| Ten times the | Costs |\n|---|---|")
     for name, measure, count in [("small circles", circles, 1000), ("snapshots", snapshots, 2000),
                                  ("samples for `modes`", modes, 100_000), ("sources", sources, 1000)]:
         few, many = measure(count), measure(10 * count)
-        print(f"| {name}, from {count:,} | {many / few:.3g} times ({few:.2g} s and {many:.2g} s) | ≤ 13 |", flush=True)
+        print(f"| {name}, from {count:,} | {many / few:.3g} times ({few:.2g} s and {many:.2g} s) |", flush=True)
     peak = report("run", "case.cfg", "--set", "time.end=1")["peak_memory_bytes"]
-    print(f"| Memory for 10,000 sources | {peak / 1e6:.0f} MB | ≤ 100 |")
+    print(f"| Memory for 10,000 sources | {peak / 1e6:.0f} MB |")

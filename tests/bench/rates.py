@@ -22,12 +22,12 @@ def row(measure, own, other):
 
 
 def against_devito(nodes, dimension, steps):
-    field = np.random.default_rng(1).normal(size=[nodes] * dimension)
+    field = np.ones([nodes] * dimension)
     for stencil in (2, 8):
         for varying in (False, True):
             arrays = {"now": field, "before": field, **({"square": np.ones_like(field)} if varying else {})}
             got = turns(3, own=rate(box(nodes, dimension, steps), "scheme.order=2", f"scheme.stencil={stencil}", *[VARYING] * varying),
-                        rival=lambda: field.size * steps / devito(arrays, spacing=1, dt=0.4, steps=steps, order=2, stencil=stencil)[1])
+                        rival=lambda: field.size * steps / devito(arrays, dt=0.4, steps=steps, order=2, stencil=stencil)[1])
             row(f"Over Devito at orders 2/{stencil}, {nodes}{'²³'[dimension - 2]}{', varying speed' * varying}", got["own"], got["rival"])
 
 
