@@ -8,7 +8,8 @@ CLEANFILES =
 SCENARIOS = configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
 	configs/cavity.cfg configs/grating.cfg configs/helmholtz.cfg configs/lens.cfg \
 	configs/pillbox.cfg configs/point_sources.cfg configs/pulse_1d.cfg configs/reference.cfg \
-	configs/scattering.cfg configs/slit.cfg configs/waveguide.cfg
+	configs/room.cfg configs/scattering.cfg configs/slit.cfg configs/ultrasound.cfg \
+	configs/waveguide.cfg
 
 include src/Makefile.inc
 include tests/Makefile.inc
@@ -30,7 +31,7 @@ uninstall-local:
 dist_man_MANS = man/moltwave.1 man/moltwave-refine.1 man/moltwave-sweep.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
-nobase_dist_doc_DATA = README.md LICENSE docs/architecture.md docs/cavity.png docs/clusters.md \
+nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavity.png docs/clusters.md \
 	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
 	docs/results.md docs/tutorial.md
 EXTRA_DIST = scripts

@@ -72,6 +72,11 @@ def warnings(scenario, *settings):
     return "\n".join(report("check", write(scenario), *sets(settings))["warnings"])
 
 
+def other_warnings(scenario, *settings):
+    """All but that of the predicted error."""
+    return "\n".join(line for line in warnings(scenario, *settings).splitlines() if "% wrong" not in line)
+
+
 def errors(scenario, *settings, levels=(0, 1, 2)):
     return np.array([run(scenario, *settings, refine=k).error_l2.max() for k in levels])
 

@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import CONFIGS, CORNER_PULSE, SLIT, layer_error, moltwave, obstacle, refusal, report, run, warnings
+from harness import CONFIGS, CORNER_PULSE, SLIT, layer_error, moltwave, obstacle, other_warnings, refusal, report, run, warnings
 
 pytestmark = pytest.mark.long
 DRUM = """parameters = { hole = 0.4; }; grid = { x = [-1.05, 1.05]; y = [-1.05, 1.05]; cells = 50; };
@@ -29,17 +29,17 @@ def advice(message):
 
 
 def test_a_plain_box_and_a_round_hole_are_no_gaps():
-    assert warnings(box(1)) == "" and "gap" not in warnings(DRUM, "scheme.order=4")
+    assert other_warnings(box(1)) == "" and "gap" not in warnings(DRUM, "scheme.order=4")
 
 
 @pytest.mark.parametrize("scenario", [box(0.26), box(0.5), box(1).replace("end = 2;", "end = 2; cfl = 9;"),
                                       box(1).replace("end = 2;", "end = 2; cfl = 0.3;").replace("/1)", "*7)").replace("1/1)", "7)")])
 def test_advice_lowers_the_error_of_a_mode(scenario):
     before = run(scenario)
-    cures = advice(before.warnings)
-    assert cures
-    for cure in cures:
-        assert run(scenario, cure).error_l2.max() < before.error_l2.max(), cure
+    cures = [[cure] for cure in advice(before.warnings)] + [re.findall(r"--set '(.*?)'", before.warnings)]
+    assert any(cures)
+    for cure in filter(None, cures):
+        assert run(scenario, *cure).error_l2.max() < before.error_l2.max(), cure
 
 
 THIN_WALLS = obstacle(",".join(f'{{ shape = "rectangle"; min = [0.001, {low}]; max = [0.001001, {high}]; op = "cut"; }}'
@@ -67,7 +67,7 @@ def test_a_sealed_thin_wall_draws_no_warning():
 def test_advice_lowers_a_thin_layers_echo():
     thin = "boundary.default.thickness=0.5"
     cure, = advice(warnings(CORNER_PULSE, thin))
-    assert warnings(CORNER_PULSE, cure) == ""
+    assert other_warnings(CORNER_PULSE, cure) == ""
     assert layer_error(CORNER_PULSE, cure) < min(1e-3, layer_error(CORNER_PULSE, thin))
 
 

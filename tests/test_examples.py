@@ -16,7 +16,8 @@ def test_all_are_listed():
 def test_each_is_bundled_and_clean(name):
     text = moltwave("example", name).stdout
     assert text == (CONFIGS / f"{name}.cfg").read_text()
-    assert warnings(text) == ""
+    found = warnings(text)
+    assert found.count("% wrong") == 1 and "\n" not in found if "it draws a warning" in text else found == ""
 
 
 @pytest.mark.long
@@ -59,3 +60,14 @@ def test_resonator_rings_near_the_lumped_frequency():
     mode = max(report("modes", "case.h5", "--fmax", 0.3)["modes"], key=lambda mode: mode["amplitude"])
     bare = np.sqrt(0.02 / (np.pi * 0.3**2 * 0.2)) / (2 * np.pi)  # the air at the neck's ends lowers it
     assert 0.85 * bare < mode["frequency"] < bare and mode["decay"] > 0
+
+
+def test_room_rings_near_its_longest_side():
+    run(CONFIGS / "room.cfg")
+    assert 33 < report("modes", "case.h5", "--fmin", 10, "--fmax", 70)["modes"][0]["frequency"] < 34.3
+
+
+def test_ultrasound_arrives_on_time():
+    result = run(CONFIGS / "ultrasound.cfg")
+    power = result["probes/u"][:, 0] ** 2
+    assert power @ result["probes/time"] / power.sum() == pytest.approx(30.67e-6, abs=0.2e-6) and result.error_estimate < 1e-2

@@ -9,6 +9,8 @@
  * scenarios. The first three are errors of the frequency, and the others happen once. */
 static const double DIRICHLET_WALL = 0.004, NEUMANN_WALL = 0.015, GRADING = 0.002, JUMP = 0.04,
                     OUTFLOW = 0.06;
+/* Interpolation from 2n nodes errs by about this times sin²ⁿ(kh/2). */
+static const double TAPS = 0.35;
 /* The share of a Neumann wall's error that does not fall with the spacing any faster, in radii. */
 static const double CURVED = 0.03;
 
@@ -32,13 +34,15 @@ static slippage slip_in(const mw_content *content, const mw_plan *like, const mw
                         const mw_wave *wave, double speed)
 {
     const mw_problem *problem = like->grid->problem;
-    double wavevector[MW_AXES] = {0}, turns = 0, gap = 0;
+    double wavevector[MW_AXES] = {0}, turns = 0, gap = 0, taps = 0;
     for (int a = 0; a < like->grid->dimension; a++) {
         wavevector[a] = wave->wavevector[a] * wave->speed / speed;
         if (!(wavevector[a] * sketch->gap[a] < MW_PI))
             return (slippage){.lost = true};
         turns += pow(wavevector[a] * sketch->gap[a], 2);
         gap = fmax(gap, sketch->gap[a]);
+        const double z = pow(sin(wavevector[a] * sketch->gap[a] / 2), 2);
+        taps += TAPS * z * z * (sketch->scheme.stencil ? z * z * z * z : 1);
     }
     const double rate = speed * sqrt(mw_dot(wavevector, wavevector));
     const double complex slip = sketch->method->frequency(sketch, speed, wavevector) - rate;
@@ -49,8 +53,9 @@ static slippage slip_in(const mw_content *content, const mw_plan *like, const mw
     return (slippage){
         hypot(creal(slip), rate * turns * (walls + GRADING * (problem->band_count > 0))) +
             I * cimag(slip),
-        turns * (JUMP * contrast * like->op->jumps +
-                 OUTFLOW * mw_problem_has_face(problem, MW_OUTFLOW)),
+        taps * ((problem->probe_count > 0) + (problem->source_count > 0)) +
+            turns * (JUMP * contrast * like->op->jumps +
+                     OUTFLOW * mw_problem_has_face(problem, MW_OUTFLOW)),
         false};
 }
 

@@ -9,7 +9,7 @@
 enum { MOST_TRIES = 5 };
 /* A measured error must be this far within the accuracy. A finer try may take this many times as
  * long as the first, or that many seconds. */
-static const double SAFE_SHARE = 0.9, MOST_GROWTH = 200, ALWAYS_SECONDS = 120;
+static const double SAFE_SHARE = 0.8, MOST_GROWTH = 200, ALWAYS_SECONDS = 120;
 
 static void tell_errors(const mw_runner *r)
 {

@@ -188,7 +188,7 @@ void mw_local_advise(const mw_plan *common, double period)
 {
     const mw_local_plan *plan = (const mw_local_plan *)common;
     (void)period;
-    if (plan->strained > 0.5 && common->scheme.order == 4)
+    if (plan->strained > 0.5 && common->scheme.order == 4 && !common->grid->problem->band_count)
         mw_warn(common->grid->scope, common->grid->problem->time_where,
                 "at CFL %.3g most nodes are implicit, so the local method is second order in time, "
                 "and slow; use time.cfl = %.2g "

@@ -178,7 +178,7 @@ static double share_of(double apart, double own, double other, double ratio)
                  explained = fmin(apart, 2.5 * expected);
     const double rest =
         sqrt(apart * apart - explained * explained) / fabs(pow(ratio, LOW_ORDER) - 1);
-    return MARGIN * hypot(ratio < 1      ? explained
+    return MARGIN * hypot(ratio < 1      ? explained * own / fmax(own - other, own / 2 + 1e-300)
                           : expected > 0 ? explained * own / expected
                                          : 0,
                           rest);

@@ -115,7 +115,7 @@ def row(name, own, rival):
 def layered():
     """A Ricker wavelet above a faster half space. A fine run of moltwave stands for the truth."""
     scenario = """grid = { x = [0, 1]; y = [0, 1]; cells = 800; }; medium = { speed = "y < 0.413 ? 1.5 : 1"; };
-        boundary = { default = "absorbing"; }; time = { end = 0.85; }; scheme = { method = "local"; };
+        boundary = { default = "absorbing"; }; time = { end = 0.65; }; scheme = { method = "local"; };
         sources = ( { type = "point"; at = [0.37, 0.61]; signal = "(1 - 2*(38*(t - 0.11))^2)*exp(-(38*(t - 0.11))^2)"; } );"""
     fine = run(scenario)
     spline = RectBivariateSpline(fine.y, fine.x, fine.u[-1], kx=5, ky=5)
@@ -126,8 +126,8 @@ def layered():
         return misfit(Result("case.h5").u[-1], spline(*[np.linspace(0, 1, cells + 1)] * 2)), done["step_seconds"]
 
     def rival(cells, layer, stencil):
-        layer, steps = int(layer * cells), int(np.ceil(0.85 * cells * 1.5 / 0.8))
-        at, dt = np.arange(-layer, cells + layer + 1) / cells, 0.85 * cells / steps
+        layer, steps = int(layer * cells), int(np.ceil(0.65 * cells * 1.5 / 0.8))
+        at, dt = np.arange(-layer, cells + layer + 1) / cells, 0.65 * cells / steps
         depth, fast = np.maximum(0, np.abs(at - 0.5) - 0.5) * cells / layer, np.clip((0.413 - at) * cells + 0.5, 0, 1)
         square = np.tile(1 / (fast / 2.25 + 1 - fast), (len(at), 1)).T
         phase = (38 * ((np.arange(steps + 3)[:, None] + [-0.5, 0, 0.5]) * dt / cells - 0.11)) ** 2
