@@ -5,7 +5,8 @@ AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interpositi
 	$(WARNING_CFLAGS)
 CLEANFILES =
 
-SCENARIOS = configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
+SCENARIOS = configs/auditorium.cfg configs/muffler.cfg configs/radar.cfg configs/transducer.cfg \
+	configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
 	configs/cavity.cfg configs/grating.cfg configs/helmholtz.cfg configs/lens.cfg \
 	configs/pillbox.cfg configs/point_sources.cfg configs/pulse_1d.cfg configs/reference.cfg \
 	configs/room.cfg configs/scattering.cfg configs/slit.cfg configs/ultrasound.cfg \
@@ -33,5 +34,5 @@ examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
 nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavity.png docs/clusters.md \
 	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
-	docs/results.md docs/tutorial.md
+	docs/recipes.md docs/results.md docs/tutorial.md
 EXTRA_DIST = scripts

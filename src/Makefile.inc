@@ -19,7 +19,9 @@ libcore_la_SOURCES = \
 	src/grid/patch.h src/grid/pieces.c src/grid/pieces.h src/grid/sample.c src/grid/sample.h \
 	src/grid/sites.c src/grid/sites.h src/grid/stencil.c src/grid/stencil.h src/grid/survey.c \
 	src/grid/survey.h src/grid/taps.c src/grid/taps.h \
-	src/operator/medium.c src/operator/medium.h src/operator/operator.c src/operator/operator.h \
+	src/operator/blend.c src/operator/blend.h src/operator/lean.c src/operator/lean.h \
+	src/operator/matter.c src/operator/matter.h src/operator/medium.c src/operator/medium.h \
+	src/operator/operator.c src/operator/operator.h \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
 	src/forcing/sources.c src/forcing/sources.h src/forcing/walls.c src/forcing/walls.h \
@@ -36,32 +38,33 @@ libcore_la_SOURCES = \
 	src/centered/ghost_system.h src/centered/plan.c src/centered/plan.h src/centered/rim.c \
 	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c \
 	src/centered/support.c src/centered/sweeper.c src/centered/sweeper.h \
-	src/local/clusters.c src/local/clusters.h src/local/energy.c src/local/inertia.c \
-	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
-	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
-	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \
-	src/local/stepper.h src/local/table.h src/local/tabulate.c src/local/tabulate.h \
-	src/local/window.c src/local/window.h \
+	src/local/clusters.c src/local/clusters.h src/local/energy.c src/local/incident.c \
+	src/local/incident.h src/local/inertia.c src/local/inertia.h src/local/kernel.h \
+	src/local/loads.c src/local/loads.h src/local/local.c src/local/local.h src/local/matched.c \
+	src/local/matched.h src/local/plan.c src/local/plan.h src/local/series.c src/local/series.h \
+	src/local/start.c src/local/stepper.c src/local/stepper.h src/local/table.h \
+	src/local/tabulate.c src/local/tabulate.h src/local/window.c src/local/window.h \
 	src/accuracy/choose.c src/accuracy/choose.h src/accuracy/content.c src/accuracy/content.h \
 	src/accuracy/forced.c src/accuracy/predict.c src/accuracy/predict.h src/accuracy/spectrum.c \
 	src/accuracy/spectrum.h \
 	src/solver/advice.c src/solver/advice.h src/solver/choice.c src/solver/choice.h \
-	src/solver/measure.c src/solver/measure.h src/solver/simulation.c src/solver/simulation.h \
-	src/solver/tune.c src/solver/tune.h src/solver/verify.c src/solver/verify.h \
+	src/solver/measure.c src/solver/measure.h src/solver/monitor.c src/solver/monitor.h \
+	src/solver/simulation.c src/solver/simulation.h src/solver/tune.c src/solver/tune.h \
+	src/solver/verify.c src/solver/verify.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
 	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/errors.c \
 	src/store/errors.h src/store/files.c src/store/files.h src/store/first_format.c \
 	src/store/first_format.h src/store/hdf.c src/store/hdf.h src/store/layout.c \
-	src/store/layout.h src/store/result.c src/store/result.h src/store/writer.c \
-	src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/store/layout.h src/store/monitors.c src/store/monitors.h src/store/result.c \
+	src/store/result.h src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
-	src/scenario/keys.h src/scenario/read_domain.c src/scenario/read_sources.c \
-	src/scenario/read_values.c src/scenario/reading.h src/scenario/samples.c \
-	src/scenario/samples.h src/scenario/scenario.c src/scenario/scenario.h src/scenario/table.c \
-	src/scenario/table.h src/scenario/tidy.c src/scenario/tidy.h src/scenario/tree.c \
-	src/scenario/tree.h src/scenario/validate.c
+	src/scenario/keys.h src/scenario/read_domain.c src/scenario/read_matter.c \
+	src/scenario/read_sources.c src/scenario/read_values.c src/scenario/reading.h \
+	src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c \
+	src/scenario/scenario.h src/scenario/table.c src/scenario/table.h src/scenario/tidy.c \
+	src/scenario/tidy.h src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(MPI_LIBS)
 
@@ -92,15 +95,16 @@ pkgconfig_DATA = moltwave.pc
 
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
-	src/analysis/canvas.c src/analysis/canvas.h src/analysis/difference.c \
-	src/analysis/difference.h src/analysis/inversion.c src/analysis/inversion.h \
+	src/analysis/canvas.c src/analysis/canvas.h src/analysis/chart.c src/analysis/chart.h \
+	src/analysis/difference.c src/analysis/difference.h src/analysis/farfield.c \
+	src/analysis/farfield.h src/analysis/inversion.c src/analysis/inversion.h \
 	src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c src/analysis/outline.h \
-	src/analysis/render.c src/analysis/render.h \
+	src/analysis/render.c src/analysis/render.h src/analysis/spectra.c src/analysis/spectra.h \
 	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/example.c \
-	src/cli/example.h src/cli/info.c src/cli/main.c src/cli/modes.c src/cli/probes.c \
-	src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c src/cli/report.h \
-	src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/runner.c src/cli/runner.h \
-	src/cli/setup.c src/cli/setup.h
+	src/cli/example.h src/cli/farfield.c src/cli/info.c src/cli/main.c src/cli/modes.c \
+	src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c \
+	src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/runner.c \
+	src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/spectrum.c
 nodist_moltwave_SOURCES = examples.c
 moltwave_LDADD = libcore.la $(GD_LIBS) $(HARMINV_LIBS)
 

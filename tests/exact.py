@@ -44,11 +44,15 @@ def disk_mode(chance):
 
     def body(L, T):
         x, y = f"x - {cx * L}", f"y - {cy * L}"
-        return f"""geometry = ( {{ shape = "circle"; center = [{cx * L}, {cy * L}]; radius = {0.47 * L}; wall = "{wall}"; }} );
+        return f"""geometry = ( {{ shape = "circle"; center = [{cx * L}, {cy * L}]; radius = {0.47 * L};
+            wall = "{wall}"; }} );
             initial = {{ u = "besselj({m}, {k / L}*hypot({x}, {y}))*cos({m}*atan2({y}, {x}))"; }};"""
-    return Case("disk", [1, 1], chance.uniform(2, 12) * 2 * np.pi / k, min(2 * np.pi / k, 0.5), body,
-                lambda at, t: jv(m, k * np.hypot(at[0] - cx, at[1] - cy)) * np.cos(m * np.arctan2(at[1] - cy, at[0] - cx)) * np.cos(k * t),
-                [0.5 + (0.2 if m else 0.03), 0.52])
+
+    return Case(
+        "disk", [1, 1],
+        chance.uniform(2, 12) * 2 * np.pi / k, min(2 * np.pi / k, 0.5), body, lambda at, t: jv(
+            m, k * np.hypot(at[0] - cx, at[1] - cy)) * np.cos(m * np.arctan2(at[1] - cy, at[0] - cx)) * np.cos(k * t),
+        [0.5 + (0.2 if m else 0.03), 0.52])
 
 
 def pulse(chance):
@@ -67,7 +71,8 @@ def pulse(chance):
         for x, c in zip(at, centre):
             x = np.unique(x)
             waves = np.cos(np.outer(k, x - c)) + (wall == "neumann") * np.cos(np.outer(k, x + c))
-            total = np.tensordot(total, (2 - (k == 0))[:, None] * np.sqrt(np.pi) * width / period * np.exp(-(k * width / 2) ** 2)[:, None] * waves, (0, 0))
+            total = np.tensordot(total, (2 - (k == 0))[:, None] * np.sqrt(np.pi) * width / period *
+                                 np.exp(-(k * width / 2)**2)[:, None] * waves, (0, 0))
         return total.T
     return Case("pulse", [1] * dimension, end, 3 * width,
                 lambda L, T: f'boundary = {{ default = "{wall}"; }}; initial = {{ u = "exp(-(' +
@@ -83,13 +88,17 @@ def guide(chance):
 
     def field(at, t):
         beta = np.sqrt(omega**2 - (np.pi / width) ** 2 + 0j)
-        spectrum = np.exp(-((omega - 2 * np.pi / period) * spread / 2) ** 2) * spread / (2 * np.sqrt(np.pi)) * (omega[1] - omega[0])
-        along = (np.exp(1j * np.outer(np.unique(at[0]), beta)) @ (spectrum * np.exp(-1j * omega * (t - 4 * spread)))).real
+        spectrum = np.exp(-(
+            (omega - 2 * np.pi / period) * spread / 2)**2) * spread / (2 * np.sqrt(np.pi)) * (omega[1] - omega[0])
+        along = (np.exp(1j * np.outer(np.unique(at[0]), beta)) @ (spectrum * np.exp(-1j * omega *
+                                                                                    (t - 4 * spread)))).real
         return np.outer(np.sin(np.pi * np.unique(at[1]) / width), along)
-    return Case("guide", [1, width], 4 * spread + chance.uniform(0.8, 1.6), period,
-                lambda L, T: f"""boundary = {{ x_max = "absorbing"; x_min = {{ value =
-                "sin(pi*y/{width * L})*cos(2*pi*(t - {4 * spread * T})/{period * T})*exp(-(t/{spread * T} - 4)^2)"; }}; }};""",
-                field, [0.6, 0.05])
+    return Case(
+        "guide", [1, width], 4 * spread + chance.uniform(0.8, 1.6), period,
+        lambda L, T: f"""boundary = {{ x_max = "absorbing"; x_min = {{ value =
+                "sin(pi*y/{width * L})*cos(2*pi*(t - {4 * spread * T})/{period * T})*exp(-(t/{spread * T} - 4)^2)";
+                }}; }};""",
+        field, [0.6, 0.05])
 
 
 def layers(chance):
@@ -97,11 +106,14 @@ def layers(chance):
     period, c, jump = chance.uniform(0.03, 0.08), chance.choice([0.5, 0.7, 1.6]), chance.uniform(0.55, 0.65)
     text, s, length = signal_of(chance, period)
     echo = (c - 1) / (c + 1)
-    return Case("layers", [1], length / 2 + chance.uniform(0.68, 0.8), period * min(c, 1),
-                lambda L, T: f"""medium = {{ speed = "x < {jump * L} ? {L / T} : {c * L / T}"; }};
-                boundary = {{ default = "absorbing"; }}; sources = ( {{ type = "soft"; x = {0.05 * L}; signal = "{text(T)}"; }} );""",
-                lambda at, t: np.where(at[0] < jump, s(t - abs(at[0] - 0.05)) + echo * s(t - 2 * jump + 0.05 + at[0]),
-                                       (1 + echo) * s(t - jump + 0.05 - (at[0] - jump) / c)), [0.7])
+    return Case(
+        "layers", [1], length / 2 + chance.uniform(0.68, 0.8), period * min(c, 1),
+        lambda L, T: f"""medium = {{ speed = "x < {jump * L} ? {L / T} : {c * L / T}"; }};
+                boundary = {{ default = "absorbing"; }}; sources = ( {{ type = "soft"; x = {0.05 * L};
+                signal = "{text(T)}"; }} );""",
+        lambda at, t: np.where(at[0] < jump,
+                               s(t - abs(at[0] - 0.05)) + echo * s(t - 2 * jump + 0.05 + at[0]),
+                               (1 + echo) * s(t - jump + 0.05 - (at[0] - jump) / c)), [0.7])
 
 
 def burst(chance):
@@ -112,9 +124,11 @@ def burst(chance):
     def field(at, t):
         r = np.sqrt(sum((x - c) ** 2 for x, c in zip(at, at0)))
         return s(t - r) / (4 * np.pi * r)
-    return Case("burst", [0.9, 0.4, 0.4], max(length + 0.1, length / 2 + 0.7), period,
-                lambda L, T: f"""boundary = {{ default = "absorbing"; }};
-                sources = ( {{ type = "point"; at = {[x * L for x in at0]}; signal = "{L}*{text(T)}"; }} );""", field, [0.7, 0.27, 0.22])
+    return Case(
+        "burst", [0.9, 0.4, 0.4], max(length + 0.1, length / 2 + 0.7), period,
+        lambda L, T: f"""boundary = {{ default = "absorbing"; }};
+                sources = ( {{ type = "point"; at = {[x * L for x in at0]}; signal = "{L}*{text(T)}"; }} );""", field,
+        [0.7, 0.27, 0.22])
 
 
 KINDS = [box_mode, disk_mode, pulse, pulse, guide, layers, box_mode, pulse, disk_mode, burst]
@@ -132,12 +146,14 @@ class Trial:
         self.scenario = f"""grid = {{ {" ".join(f"{x} = [0.0, {side * L}];" for x, side in zip("xyz", case.box))} }};
             {"" if "medium" in body else f"medium = {{ speed = {float(L / T)}; }};"} {body}
             time = {{ end = {case.end * T}; }}; probes = ( {{ at = {[x * L for x in case.probe]}; }} );"""
-        scheme, low, high = chance.choice([("method=local", 3, 14), ("method=local", 3, 14), ("order=4", 7, 45), ("order=2", 15, 200)])
+        scheme, low, high = chance.choice([("method=local", 3, 14), ("method=local", 3, 14), ("order=4", 7, 45),
+                                           ("order=2", 15, 200)])
         if dimension == 3 and scheme == "order=2":
             scheme, low, high = "method=local", 3, 14
         nodes = low * (min(high, [high, 120, 14][dimension - 1]) / low) ** chance.random()
         spacing = min(case.wavelength / nodes, min(case.box) / 4)
-        self.settings = [f"scheme.{scheme}", f"grid.spacing={spacing * L}"] + [f"time.cfl={chance.choice([0.5, 1, 2])}"] * ("order" in scheme)
+        self.settings = [f"scheme.{scheme}", f"grid.spacing={spacing * L}"
+                         ] + [f"time.cfl={chance.choice([0.5, 1, 2])}"] * ("order" in scheme)
 
     def error_of(self, result):
         """As `error_estimate` defines it."""
@@ -148,5 +164,8 @@ class Trial:
         norm = max(np.linalg.norm(np.clip(case.field(at, t)[far], -3, 3)) for t in times)
         field = np.linalg.norm((result.u[-1] - case.field(at, case.end))[far]) / norm
         every = max(1, len(result["probes/time"]) // 150)
-        trace = np.array([np.ravel(case.field([np.array([x]) for x in case.probe], t / self.time))[0] for t in result["probes/time"][::every]])
+        trace = np.array([
+            np.ravel(case.field([np.array([x]) for x in case.probe], t / self.time))[0]
+            for t in result["probes/time"][::every]
+        ])
         return max(field, np.abs(result["probes/u"][::every, 0] - trace).max() / np.abs(trace).max())

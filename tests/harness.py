@@ -268,7 +268,7 @@ RIGID = 'geometry[0].wall={ type = "neumann"; value = "t*t*x"; }'
 VARIED = {
     "1D": (busy(1), OUTFLOW),
     "1D, order 4": (busy(1), "boundary.default=periodic", FOURTH),
-    "plain": (busy(2),),
+    "plain": (busy(2), ),
     "few sources": (busy(2), FEW, MIXED),
     "mixed faces": (busy(2), MIXED),
     "outflow": (busy(2), OUTFLOW),
@@ -289,7 +289,13 @@ VARIED = {
     "local, absorbing": (busy(2), LOCAL, LAYERS, RIGID, FEW),
     "local, implicit": (busy(2), LOCAL, OUTFLOW, RIGID, GRADED),
     "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann"),
-    "local, 3D, absorbing": (busy(3), LOCAL, SPEED, FEW, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
+    "local, 3D, absorbing": (busy(3), LOCAL, SPEED, FEW,
+                             'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
+    "local, matter": (
+        busy(2), FEW, LAYERS, 'geometry[0].wall={ type = "impedance"; absorption = 0.4; }',
+        "medium.loss=x > 0.3 ? 1 : 0",
+        'materials=({ shape = "ellipse"; center = [0, 0.3]; radii = [0.3, 0.6]; speed = 1.4; density = 9; })',
+        "monitors=({ min = [-0.8, -0.9]; max = [0.1, 0.45]; frequencies = [0.5, 1]; })", "sources[1].y=0.8"),
     "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW, FEW),
     "serial published": (busy(2), "scheme.quadrature=published", OUTFLOW),
     "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),

@@ -6,7 +6,9 @@ from harness import PROGRAM, write
 
 def random_shape(chance, dimension, op):
     def number(low, high):  # often on a node or a cell's border, or a hair from one
-        return round(chance.uniform(low, high) * 16) / 16 + chance.choice([0, 1e-9, -1e-6, 1e-3, chance.random() / 16, chance.random() / 16])
+        return round(chance.uniform(low, high) * 16) / 16 + chance.choice(
+            [0, 1e-9, -1e-6, 1e-3, chance.random() / 16,
+             chance.random() / 16])
 
     def point(low=-0.8, high=0.8):
         return [number(low, high) for _ in range(dimension)]
@@ -19,7 +21,8 @@ def random_shape(chance, dimension, op):
               "level_set": f'value = "abs({radius} - {size}) - {max(thin, 0.01) if op == "cut" else size}";'}
     if dimension == 3:
         flat = [x + thin * (y - x) for x, y in zip(start, end)]
-        shapes["cylinder"] = f"from = {start}; to = {chance.choice([end, flat]) if op == 'cut' else end}; radius = {size};"
+        shapes[
+            "cylinder"] = f"from = {start}; to = {chance.choice([end, flat]) if op == 'cut' else end}; radius = {size};"
     elif op == "cut":
         shapes["screen"] = f"from = {start}; to = {end};"
         shapes["polygon"] = f"points = ({start}, {end}, {[end[0] + thin, end[1] - thin]});"
@@ -35,7 +38,10 @@ def random_geometry(chance):
         for x in axes:
             low, high = ["periodic"] * 2 if chance.random() < 0.25 else chance.choices(["dirichlet", "neumann"], k=2)
             faces += f'{x}_min = "{low}"; {x}_max = "{high}"; '
-        shapes = [random_shape(chance, len(axes), op) for op in chance.choice([["cut"] * 2, ["add", "cut", "cut"], ["cut"] * 4])]
+        shapes = [
+            random_shape(chance, len(axes), op)
+            for op in chance.choice([["cut"] * 2, ["add", "cut", "cut"], ["cut"] * 4])
+        ]
         band = f'{{ axis = "{chance.choice(axes)}"; from = 0; to = 0.1; spacing = 0.04; }}' * (chance.random() < 0.15)
         scenario = f"""grid = {{ {" ".join(f"{x} = [-1, 1];" for x in axes)} refine = ( {band} );
 cells = {[chance.choice([8, 11, 12] if len(axes) == 3 else [16, 23, 32]) for _ in axes]}; }};

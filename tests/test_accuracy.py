@@ -13,7 +13,8 @@ from harness import (DIRICHLET_DISK, LOCAL, PROGRAM, SLIT, WIRE, Result, moltwav
                      warnings, write)
 
 BURST = """parameters = { s = "t - x/1500 - 4e-6"; burst = "sin(2*pi*1e6*s)*exp(-(s/1e-6)^2)"; };
-grid = { x = [0, 0.06]; }; medium = { speed = 1500; }; boundary = { x_min = { value = "burst"; }; x_max = "absorbing"; };
+grid = { x = [0, 0.06]; }; medium = { speed = 1500; }; boundary = { x_min = { value = "burst"; };
+x_max = "absorbing"; };
 probes = ( { name = "far"; at = 0.045; } ); time = { end = 4e-5; };"""
 PULSE = """grid = { x = [-1, 1]; y = [-1, 1]; }; boundary = { default = "absorbing"; }; time = { end = 0.8; };
 initial = { u = "exp(-((x - 0.1)^2 + y^2)/0.004)"; }; probes = ( { at = [0.6, 0.3]; } );"""
@@ -45,13 +46,16 @@ def test_an_accuracy_is_met(seed):
     assert trial.error_of(result) <= accuracy and result.error_estimate <= accuracy
 
 
-@pytest.mark.parametrize("scheme", ["order=2", "order=4", "method=diffusive", "dissipation=0.3", "quadrature=published"])
+@pytest.mark.parametrize("scheme",
+                         ["order=2", "order=4", "method=diffusive", "dissipation=0.3", "quadrature=published"])
 def test_every_scheme_has_its_prediction_and_the_advice_cures(scheme):
     settings = [f"grid.cells={1280 if scheme == 'order=4' else 10000}", f"scheme.{scheme}", "boundary.x_max=dirichlet"]
     result, checked = run(BURST, *settings), report("check", write(BURST), *sets(settings))
-    assert 0.7 < result.error_predicted / burst_error(result) < 1.5 and checked["error_predicted"] == result.error_predicted
+    assert 0.7 < result.error_predicted / burst_error(result) < 1.5 and checked[
+        "error_predicted"] == result.error_predicted
     assert checked["frequency_error_predicted"] < checked["error_predicted"] / 50
-    assert all(f"--set '{setting}'" in result.warnings for setting in checked["advice"]) or result.error_predicted <= 0.05
+    assert all(f"--set '{setting}'" in result.warnings
+               for setting in checked["advice"]) or result.error_predicted <= 0.05
     assert burst_error(run(BURST, *settings, *checked["advice"])) < 0.01
     assert report("check", write(BURST), *sets(settings + checked["advice"]))["advice"] == []
 
@@ -89,7 +93,8 @@ def test_modes_gives_the_error_of_the_grid():
 
 def test_the_effective_scenario_repeats_the_final_run_and_given_keys_are_kept():
     first = run(PULSE, "accuracy=1e-2", "scheme.stencil=6", "grid.cells=[150, 10]")
-    assert "accuracy" not in first.effective_scenario and "stencil = 6" in first.effective_scenario and len(first.x) > 150
+    assert "accuracy" not in first.effective_scenario and "stencil = 6" in first.effective_scenario and len(
+        first.x) > 150
     np.testing.assert_array_equal(run(first.effective_scenario).u, first.u)
     centered = run(BURST, "accuracy=1e-2", "scheme.method=centered")
     assert '"centered"' in centered.effective_scenario and burst_error(centered) < 1e-2
@@ -100,7 +105,8 @@ def test_the_effective_scenario_repeats_the_final_run_and_given_keys_are_kept():
 def test_a_small_feature_gets_a_graded_grid(scenario, accuracy):
     result = run(scenario.replace("spacing = 0.005;", ""), f"accuracy={accuracy}")
     coarse, fine = (run(scenario, LOCAL, "scheme.order=2", "scheme.stencil=2", refine=level) for level in (0, 1))
-    truth = np.interp(result["probes/time"], coarse["probes/time"], 2 * fine["probes/u"][::2, 0] - coarse["probes/u"][:, 0])
+    truth = np.interp(result["probes/time"], coarse["probes/time"],
+                      2 * fine["probes/u"][::2, 0] - coarse["probes/u"][:, 0])
     assert np.diff(result.x).max() > 3 * np.diff(result.x).min()
     assert np.abs(result["probes/u"][:, 0] - truth).max() < accuracy * np.abs(truth).max()
 
@@ -121,16 +127,24 @@ def test_accuracy_resumes_and_runs_on_ranks():
 
 def test_an_accuracy_that_is_out_of_reach():
     assert "jumps by" in refusal(BURST, "accuracy=1e-3", "parameters.burst=t > 1e-6")
-    assert "of memory" in refusal(PULSE, "accuracy=1e-6", "grid.z=[-900, 900]", "grid.x=[-30, 30]", "probes=()", "time.end=100")
+    assert "of memory" in refusal(PULSE, "accuracy=1e-6", "grid.z=[-900, 900]", "grid.x=[-30, 30]", "probes=()",
+                                  "time.end=100")
     assert "must be below 1" in refusal(BURST, "accuracy=1") and "accuracy = 1e-3" in refusal(BURST)
-    done = moltwave("run", write(BURST), *sets(["accuracy=1e-3", "scheme.method=centered", "scheme.order=2", "time.step=2e-8",
-                                                 "medium.speed=1500"]), status=2)
+    done = moltwave(
+        "run", write(BURST),
+        *sets(["accuracy=1e-3", "scheme.method=centered", "scheme.order=2", "time.step=2e-8", "medium.speed=1500"]),
+        status=2)
     assert "out of reach" in done.stderr
 
 
 @pytest.mark.long
 def test_an_accuracy_that_is_missed_keeps_the_best_result():
-    done = moltwave("run", write(PULSE), *sets(["accuracy=1e-3", "time.end=2", "initial.u=exp(-30*(x^2 + y^2))", "grid.x=[-1, 1]",
-                                                "boundary.default=neumann", "time.step=0.02", "scheme.stencil=12",
-                                                'geometry=({ shape = "screen"; from = [0.4, -0.5]; to = [0.4, 0.5]; })']), status=1)
-    assert "was not reached" in done.stderr and Result("case.h5").status == "complete" and not os.path.exists("case.prev.h5")
+    done = moltwave(
+        "run", write(PULSE),
+        *sets([
+            "accuracy=1e-3", "time.end=2", "initial.u=exp(-30*(x^2 + y^2))", "grid.x=[-1, 1]",
+            "boundary.default=neumann", "time.step=0.02", "scheme.stencil=12",
+            'geometry=({ shape = "screen"; from = [0.4, -0.5]; to = [0.4, 0.5]; })'
+        ]), status=1)
+    assert "was not reached" in done.stderr and Result(
+        "case.h5").status == "complete" and not os.path.exists("case.prev.h5")

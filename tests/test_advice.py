@@ -5,7 +5,8 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import CONFIGS, CORNER_PULSE, SLIT, layer_error, moltwave, obstacle, other_warnings, refusal, report, run, warnings
+from harness import (CONFIGS, CORNER_PULSE, SLIT, layer_error, moltwave, obstacle, other_warnings, refusal, report, run,
+                     warnings)
 
 pytestmark = pytest.mark.long
 DRUM = """parameters = { hole = 0.4; }; grid = { x = [-1.05, 1.05]; y = [-1.05, 1.05]; cells = 50; };
@@ -32,8 +33,12 @@ def test_a_plain_box_and_a_round_hole_are_no_gaps():
     assert other_warnings(box(1)) == "" and "gap" not in warnings(DRUM, "scheme.order=4")
 
 
-@pytest.mark.parametrize("scenario", [box(0.26), box(0.5), box(1).replace("end = 2;", "end = 2; cfl = 9;"),
-                                      box(1).replace("end = 2;", "end = 2; cfl = 0.3;").replace("/1)", "*7)").replace("1/1)", "7)")])
+@pytest.mark.parametrize("scenario", [
+    box(0.26),
+    box(0.5),
+    box(1).replace("end = 2;", "end = 2; cfl = 9;"),
+    box(1).replace("end = 2;", "end = 2; cfl = 0.3;").replace("/1)", "*7)").replace("1/1)", "7)")
+])
 def test_advice_lowers_the_error_of_a_mode(scenario):
     before = run(scenario)
     cures = [[cure] for cure in advice(before.warnings)] + [re.findall(r"--set '(.*?)'", before.warnings)]

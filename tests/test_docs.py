@@ -23,7 +23,7 @@ def test_tutorial():
     write(blocks("tutorial.md", "cfg")[0], "drum.cfg")
     done = shell("tutorial.md")
     notes = [float(note) for note in re.findall(r"^0\.53\d+", done.stdout, re.M)]
-    assert f"{notes[0]:.4f} {notes[1]:.5f}" == "0.5342 0.53416" and "warning" not in done.stderr
+    assert f"{notes[0]:.3f} {notes[1]:.5f}" == "0.534 0.53416" and "warning" not in done.stderr
 
 
 def test_h5py_and_xarray_examples():

@@ -70,4 +70,34 @@ def test_room_rings_near_its_longest_side():
 def test_ultrasound_arrives_on_time():
     result = run(CONFIGS / "ultrasound.cfg")
     power = result["probes/u"][:, 0] ** 2
-    assert power @ result["probes/time"] / power.sum() == pytest.approx(30.67e-6, abs=0.2e-6) and result.error_estimate < 1e-2
+    assert power @ result["probes/time"] / power.sum() == pytest.approx(30.67e-6,
+                                                                        abs=0.2e-6) and result.error_estimate < 1e-2
+
+
+@pytest.mark.long
+def test_muffler_passes_what_plane_waves_say():
+    run(CONFIGS / "muffler.cfg", "parameters.R=0.025", out="pipe.h5")
+    assert run(CONFIGS / "muffler.cfg").warnings == ""
+    assert report("spectrum", "case.h5", "--reference", "pipe.h5")["monitors"]["outlet"]["flux"][10] == pytest.approx(
+        0.048, rel=0.05)
+
+
+@pytest.mark.long
+def test_auditorium_decays_about_as_sabine_says():
+    result = run(CONFIGS / "auditorium.cfg")
+    seconds = 6 * (result.t[-1] - result.t[1]) / np.log10(result.energy[1] / result.energy[-1])
+    assert seconds == pytest.approx(0.4, rel=0.2)
+
+
+@pytest.mark.long
+def test_transducer_has_its_focal_gain():
+    assert np.abs(run(CONFIGS / "transducer.cfg")["probes/u"][-100:]).max() == pytest.approx(9.9, rel=0.02)
+
+
+def test_radar_has_its_backscatter():
+    run(CONFIGS / "radar.cfg")
+    k, n = 2 * np.pi * 1e10 / 299792458e3, np.arange(-20, 21)
+    exact = 4 / k * abs(np.sum((-1.0)**n * jv(n, 20 * k) / hankel1(n, 20 * k)))**2
+    assert round(exact, 1) == 64.5
+    assert report("farfield", "case.h5")["patterns"][0]["cross_section"][180] == pytest.approx(exact, rel=0.005)
+    moltwave("farfield", "case.h5", "-o", "pattern.png")

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.special import hankel1
 
-from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, echo, errors, long_run, manufactured, order, orders, refusal,
-                     report, rigid_ball, run, sizes, warnings, write)
+from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, echo, errors, long_run, manufactured, order,
+                     orders, refusal, report, rigid_ball, run, sizes, warnings, write)
 from shapes import random_geometry
 
 BURST = "sin(2*pi*(t - 2)) * exp(-((t - 2)/0.6)^2)"
@@ -18,7 +18,8 @@ def frequency_error(result, omega):
     """Of the sinusoid that best fits the field's part along its initial shape."""
     shape = np.nan_to_num(result.u[0]).ravel()
     trace = np.nan_to_num(result.u).reshape(len(result.t), -1) @ shape / (shape @ shape)
-    fit = least_squares(lambda p: p[1] * np.cos(omega * p[0] * result.t) - trace, [1, 1], xtol=1e-15, ftol=1e-15, gtol=1e-15)
+    fit = least_squares(lambda p: p[1] * np.cos(omega * p[0] * result.t) - trace, [1, 1], xtol=1e-15, ftol=1e-15,
+                        gtol=1e-15)
     return abs(fit.x[0] - 1)
 
 
@@ -30,11 +31,13 @@ def test_the_stencil_has_its_order_in_space(stencil, speed):
     assert orders(found)[0] >= 0.94 * stencil
 
 
-@pytest.mark.parametrize("dimension, faces", [(1, "pp"), (2, "pppp"), (3, "pppppp"), (1, "dn"), (2, "dnnd"), (3, "ndppdn")])
+@pytest.mark.parametrize("dimension, faces", [(1, "pp"), (2, "pppp"), (3, "pppppp"), (1, "dn"), (2, "dnnd"),
+                                              (3, "ndppdn")])
 @pytest.mark.parametrize("in_time", [2, 4])
 def test_the_order_in_time(dimension, faces, in_time):
     scenario = manufactured(dimension, faces, 10, speed="1 + 0.2*sin(2*pi*x)" if faces[0] == "p" else "1")
-    found = errors(scenario, LOCAL, f"scheme.order={in_time}", "scheme.stencil=12", "time.step=0.03125", "output={}", levels=(1, 2))
+    found = errors(scenario, LOCAL, f"scheme.order={in_time}", "scheme.stencil=12", "time.step=0.03125", "output={}",
+                   levels=(1, 2))
     assert orders(found)[0] >= 0.94 * in_time
 
 
@@ -45,14 +48,19 @@ def test_the_order_in_time(dimension, faces, in_time):
     ("neumann", 7.501266144684148, 4, 0.9, [7.2e-3, 1.0e-3, 1.8e-4, 3.3e-5])])
 def test_frequencies_of_a_disk(wall, k, in_time, cfl, bounds):
     mode = "besselj(6, k*r) * cos(6*atan2(Y, X))" if k > 7 else "besselj(0, k*r)"
-    found = [frequency_error(run(disk(k, wall, 22 << level, mode), LOCAL, f"scheme.order={in_time}", f"scheme.stencil={in_time}",
-                                 f"time.step={cfl / (10 << level)}", "time.end=36", "output.every=0.25", "exact=0"), k)
-             for level in range(4)]
+    found = [
+        frequency_error(
+            run(disk(k, wall, 22 << level, mode), LOCAL, f"scheme.order={in_time}", f"scheme.stencil={in_time}",
+                f"time.step={cfl / (10 << level)}", "time.end=36", "output.every=0.25", "exact=0"), k)
+        for level in range(4)
+    ]
     np.testing.assert_array_less(found, 1.06 * np.array(bounds))
 
 
 def test_a_rigid_ball_is_second_order():
-    results = [run(rigid_ball(cells), "scheme.order=2", "scheme.stencil=2", "time.cfl=0.5", "time.end=12") for cells in (6, 12)]
+    results = [
+        run(rigid_ball(cells), "scheme.order=2", "scheme.stencil=2", "time.cfl=0.5", "time.end=12") for cells in (6, 12)
+    ]
     np.testing.assert_array_less([frequency_error(result, 2.081575977818101) for result in results], [3.1e-3, 7.7e-4])
     assert order(rigid_ball(6), levels=(0, 1, 2)) >= 2
 
@@ -77,20 +85,24 @@ def test_energy_on_a_random_geometry(seed):
     assert drift(result) <= 1e-10 and sizes(result).max() <= 10 * sizes(result)[0]
 
 
-@pytest.mark.parametrize("dimension, wall, side", [
-    (2, '{ shape = "screen"; from = [0.013, -2]; to = [0.413, 2]; }', "x - 0.213 - 0.1*y"),
-    (2, '{ shape = "polygon"; points = ([-1.4, -2], [-1.39, -2], [1.42, 2], [1.41, 2]); }', "x - 0.01 - 0.7025*y"),
-    (2, '{ shape = "rectangle"; min = [0.031, -2]; max = [0.04, 2]; }', "x - 0.035"),
-    (2, '{ shape = "level_set"; value = "abs(hypot(x - 0.01, y) - 0.6) - 0.004"; }', "hypot(x - 0.01, y) - 0.6"),
-    (3, '{ shape = "box"; min = [-2, -2, 0.021]; max = [2, 2, 0.03]; }', "z - 0.025"),
-    (3, '{ shape = "cylinder"; from = [0, 0, 0]; to = [0.006, 0.004, 0.002]; radius = 4; }', "3*x + 2*y + z - 0.014"),
-    (3, '{ shape = "sphere"; center = [0.01, 0.02, 0]; radius = 0.655; wall = "neumann"; op = "cut"; },'
-        '{ shape = "sphere"; center = [0.01, 0.02, 0]; radius = 0.65; op = "add"; }', "sqrt((x - 0.01)^2 + (y - 0.02)^2 + z^2) - 0.6525")])
+@pytest.mark.parametrize(
+    "dimension, wall, side",
+    [(2, '{ shape = "screen"; from = [0.013, -2]; to = [0.413, 2]; }', "x - 0.213 - 0.1*y"),
+     (2, '{ shape = "polygon"; points = ([-1.4, -2], [-1.39, -2], [1.42, 2], [1.41, 2]); }', "x - 0.01 - 0.7025*y"),
+     (2, '{ shape = "rectangle"; min = [0.031, -2]; max = [0.04, 2]; }', "x - 0.035"),
+     (2, '{ shape = "level_set"; value = "abs(hypot(x - 0.01, y) - 0.6) - 0.004"; }', "hypot(x - 0.01, y) - 0.6"),
+     (3, '{ shape = "box"; min = [-2, -2, 0.021]; max = [2, 2, 0.03]; }', "z - 0.025"),
+     (3, '{ shape = "cylinder"; from = [0, 0, 0]; to = [0.006, 0.004, 0.002]; radius = 4; }', "3*x + 2*y + z - 0.014"),
+     (3, '{ shape = "sphere"; center = [0.01, 0.02, 0]; radius = 0.655; wall = "neumann"; op = "cut"; },'
+      '{ shape = "sphere"; center = [0.01, 0.02, 0]; radius = 0.65; op = "add"; }',
+      "sqrt((x - 0.01)^2 + (y - 0.02)^2 + z^2) - 0.6525")])
 def test_a_thin_rigid_wall_does_not_leak(dimension, wall, side):
     axes, last = "xyz"[:dimension], wall.count("shape") - 1
-    result = run(f"""grid = {{ {" ".join(f"{x} = [-1, 1];" for x in axes)} cells = 20; }}; geometry = ( {wall} );
-        boundary = {{ default = "neumann"; }}; initial = {{ u = "{side} < 0 ? cos(3*x + y) : 0"; }}; time = {{ end = 10; }};""",
-                 LOCAL, f"geometry[{last}].wall=neumann", *["geometry[0].op=cut"] * ("screen" not in wall))
+    result = run(
+        f"""grid = {{ {" ".join(f"{x} = [-1, 1];" for x in axes)} cells = 20; }}; geometry = ( {wall} );
+        boundary = {{ default = "neumann"; }}; initial = {{ u = "{side} < 0 ? cos(3*x + y) : 0"; }};
+        time = {{ end = 10; }};""",
+        LOCAL, f"geometry[{last}].wall=neumann", *["geometry[0].op=cut"] * ("screen" not in wall))
     coordinates = dict(zip(axes[::-1], np.meshgrid(*(result[x] for x in axes[::-1]), indexing="ij")))
     beyond = eval(side.replace("^", "**"), {**vars(np), **coordinates}) > 0
     assert np.nanmax(np.abs(result.u[-1][beyond])) == 0 and np.nanmax(np.abs(result.u[-1])) > 0.3
@@ -99,7 +111,8 @@ def test_a_thin_rigid_wall_does_not_leak(dimension, wall, side):
 def test_a_thin_rigid_wall_is_where_it_is_said_to_be():
     scenario = """parameters = { k = "pi/1.031"; }; grid = { x = [-1, 1]; y = [0, 0.4]; spacing = 0.1; };
         geometry = ( { shape = "rectangle"; min = [0.031, -2]; max = [0.033, 2]; op = "cut"; wall = "neumann"; } );
-        boundary = { default = "neumann"; }; time = { end = 3; }; initial = { u = "x < 0.032 ? cos(k*(x + 1)) : cos(pi*(x - 1)/0.967)"; };
+        boundary = { default = "neumann"; }; time = { end = 3; };
+        initial = { u = "x < 0.032 ? cos(k*(x + 1)) : cos(pi*(x - 1)/0.967)"; };
         exact = "x < 0.032 ? cos(k*(x + 1))*cos(k*t) : cos(pi*(x - 1)/0.967)*cos(pi*t/0.967)";"""
     found = errors(scenario, LOCAL, levels=(0, 2))
     assert found[0] < 4e-3 and found[1] < found[0] / 12
@@ -118,7 +131,7 @@ def test_a_point_source_at_five_nodes_a_wavelength(dimension):
         boundary = {{ default = {{ type = "absorbing"; thickness = 2.4; }}; }}; time = {{ end = 20; }};
         sources = ( {{ type = "point"; at = {at.tolist()}; signal = "cos(2*pi*t)/(1 + exp(12 - 2*t))"; }} );
         output = {{ frequencies = [1]; transform_from = 15; }};""", LOCAL)
-    r = np.sqrt(sum((x - a) ** 2 for x, a in zip(np.meshgrid(*(result[x] for x in axes[::-1]), indexing="ij"), at[::-1])))
+    r = np.sqrt(sum((x - a)**2 for x, a in zip(np.meshgrid(*(result[x] for x in axes[::-1]), indexing="ij"), at[::-1])))
     exact = 0.25j * hankel1(0, 2 * np.pi * r) if dimension == 2 else np.exp(2j * np.pi * r) / (4 * np.pi * r)
     found = result["transform/real"][0] + 1j * result["transform/imag"][0]
     assert np.abs(found / exact - 1)[np.abs(r - 2) < 0.2].max() < 0.01
@@ -127,7 +140,8 @@ def test_a_point_source_at_five_nodes_a_wavelength(dimension):
 DUCT = f"""grid = {{ x = [0, 3]; y = [-0.1, 1.1]; spacing = 0.05; }}; boundary = {{ default = "absorbing"; }};
 geometry = ( {{ shape = "rectangle"; min = [-99, 0.013]; max = [99, 0.931]; wall = "neumann"; }},
              {{ shape = "circle"; center = [1.7, 0.4]; radius = 0.16; op = "cut"; wall = "neumann"; }} );
-sources = ( {{ type = "point"; at = [0.8, 0.61]; signal = "{BURST}"; }} ); time = {{ end = 12; }}; output = {{ every = 0.25; }};"""
+sources = ( {{ type = "point"; at = [0.8, 0.61]; signal = "{BURST}"; }} ); time = {{ end = 12; }};
+output = {{ every = 0.25; }};"""
 
 
 @pytest.mark.parametrize("signal", [BURST, GAUSSIAN])
@@ -142,10 +156,12 @@ def test_the_echo_in_a_rigid_duct(signal):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (CORNER_PULSE, 0.5), (CORNER_PULSE, 0.75), (CORNER_PULSE, 1), (CORNER_PULSE, 30)])
+@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (CORNER_PULSE, 0.5), (CORNER_PULSE, 0.75),
+                                           (CORNER_PULSE, 1), (CORNER_PULSE, 30)])
 def test_layers_neither_drift_nor_grow(scenario, cfl):
-    result = long_run(scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()",
-                      "initial={ u = \"sin(1e4*x*x + 3e4*y^3)\"; ut = \"exp(-9*(x - 1)^2 - 9*(y - 0.5)^2) + sin(7e3*x*y)\"; }")
+    result = long_run(
+        scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()",
+        "initial={ u = \"sin(1e4*x*x + 3e4*y^3)\"; ut = \"exp(-9*(x - 1)^2 - 9*(y - 0.5)^2) + sin(7e3*x*y)\"; }")
     peaks = np.nanmax(np.abs(result.u), axis=(1, 2))
     assert peaks[10:].max() <= 1.001 * peaks[1:10].max() and peaks.max() < 4
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.long
 
 def assert_agree(result, serial):
     assert result.keys() == serial.keys() and result.active_nodes == serial.active_nodes
-    for name in ("u", "mask", "t", "energy", "probes/u", "transform/real"):
+    for name in {"u", "mask", "t", "energy", "probes/u", "transform/real", "monitors/0/flux"} & set(serial):
         np.testing.assert_allclose(result[name], serial[name], rtol=0, atol=1e-11 * np.nanmax(np.abs(serial[name])),
                                    err_msg=name)
 

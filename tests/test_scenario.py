@@ -1,13 +1,12 @@
 """Scenario files as people write them, and the slips that the libraries would let through."""
 import os
 import resource
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from harness import moltwave, refusal, report, run, write
+from harness import moltwave, refusal, run, write
 
 BASE = """# Café, 20°
 title = "Drum";

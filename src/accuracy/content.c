@@ -14,7 +14,8 @@ static const double DETOUR = 1.5;
 
 static bool is_open(const mw_condition *face)
 {
-    return face->kind == MW_ABSORBING || face->kind == MW_OUTFLOW;
+    return face->kind == MW_ABSORBING ||
+           (face->kind == MW_OUTFLOW && fabs(log(face->admittance)) < 0.1);
 }
 
 /* Until a wave has left by an open face that it can see from the point. */
@@ -52,7 +53,7 @@ static void add_initial(const mw_gathering *work, const mw_field *field, const d
     const mw_plan *plan = work->plan;
     const mw_grid *grid = plan->grid;
     const int lines = grid->dimension == 1 ? 1 : LINES;
-    mw_drawn drawn[LINES];
+    mw_drawn drawn[LINES] = {0};
     double points[LINES][MW_AXES], middle[MW_AXES] = {0}, speed = 0;
     const double square =
         field->in_space ? mw_grid_draw(grid, values, 0, plan->op->slowness, (size_t)lines, drawn)

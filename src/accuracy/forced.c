@@ -78,6 +78,8 @@ static emitter emitter_of(const mw_plan *plan, size_t number)
                     .pattern = face >= 0 ? course->field : NULL};
     memcpy(made.point, source && source->count ? source->points[0] : course->point,
            sizeof made.point);
+    if (source && source->kind == MW_INCIDENT)
+        memcpy(made.point, box->low, sizeof made.point);
     if (face >= 0)
         made.point[made.axis] = (face % 2 ? box->high : box->low)[made.axis];
     if (source && source->kind == MW_SOFT) {
@@ -87,12 +89,13 @@ static emitter emitter_of(const mw_plan *plan, size_t number)
     }
     const double c = made.speed = speed_near(plan, made.point),
                  area = face_area(box, made.axis == NO_AXIS ? 0 : made.axis);
-    if (wall || source->kind == MW_SOFT) {
+    if (!source || source->kind == MW_SOFT || source->kind == MW_INCIDENT) {
         made.fall = wall && wall->kind != MW_DIRICHLET ? 2 : 0;
         made.strength = area * pow(c, 1 + made.fall) * (wall ? 1 : 2);
         return made;
     }
-    made.fall = MW_AXES - box->dimension;
+    made.fall =
+        MW_AXES - box->dimension - problem->axisymmetric - 2 * (problem->component != MW_SCALAR);
     made.strength = pow(c, 1 + made.fall) / (box->dimension == 3 ? 4 * MW_PI : 2 * box->dimension);
     double weights = source->count ? 0 : pow(face_area(box, NO_AXIS) / pow(8, box->dimension), 2);
     for (size_t k = 0; k < source->count; k++)

@@ -6,9 +6,9 @@
 #include "geometry/shape.h"
 
 /* What is second order whatever the scheme, over (kh)². These were measured on the benchmark's
- * scenarios. The first three are errors of the frequency, and the others happen once. */
-static const double DIRICHLET_WALL = 0.004, NEUMANN_WALL = 0.015, GRADING = 0.002, JUMP = 0.04,
-                    OUTFLOW = 0.06;
+ * scenarios. The first four are errors of the frequency, and the others happen once. */
+static const double DIRICHLET_WALL = 0.004, NEUMANN_WALL = 0.015, GRADING = 0.002, WEIGHTED = 0.004,
+                    JUMP = 0.04, OUTFLOW = 0.06;
 /* Interpolation from 2n nodes errs by about this times sin²ⁿ(kh/2). */
 static const double TAPS = 0.35;
 /* The share of a Neumann wall's error that does not fall with the spacing any faster, in radii. */
@@ -49,9 +49,19 @@ static slippage slip_in(const mw_content *content, const mw_plan *like, const mw
     const double walls =
         DIRICHLET_WALL * content->walls[0] * gap +
         NEUMANN_WALL * fmin(1, content->walls[1] * gap + CURVED * (content->walls[1] > 0));
-    const double contrast = 1 - like->op->least_speed / like->op->greatest_speed;
+    const int across = problem->axisymmetric; /* a weight varies over about the box's size */
+    const double weighted =
+        like->op->weight
+            ? WEIGHTED /
+                  (1 + pow(rate / speed *
+                               (problem->region.high[across] - problem->region.low[across]) / 12,
+                           2))
+            : 0;
+    const double contrast =
+        like->op->weight ? 1 : 1 - like->op->least_speed / like->op->greatest_speed;
     return (slippage){
-        hypot(creal(slip), rate * turns * (walls + GRADING * (problem->band_count > 0))) +
+        hypot(creal(slip),
+              rate * turns * (walls + GRADING * (problem->band_count > 0) + weighted)) +
             I * cimag(slip),
         taps * ((problem->probe_count > 0) + (problem->source_count > 0)) +
             turns * (JUMP * contrast * like->op->jumps +

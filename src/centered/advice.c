@@ -12,7 +12,7 @@ static void check_features(const mw_grid *grid, const mw_centered_plan *plan)
     if (plan->common.scheme.splitting == MW_UNSPLIT)
         return;
     const mw_feature feature = plan->features.limiting;
-    const double speed = mw_field_at(&grid->problem->speed, feature.point, 0);
+    const double speed = mw_field_at(&grid->problem->medium.speed, feature.point, 0);
     const double reach = plan->common.dt * (speed > 0 && speed < plan->common.op->greatest_speed
                                                 ? speed
                                                 : plan->common.op->greatest_speed);
@@ -69,7 +69,7 @@ static void check_order(const mw_grid *grid, const mw_centered_plan *plan)
          "the order in time is kept"},
         {plan->graded, "a graded axis, where its spacing changes", "the order in time is kept"},
         {plan->common.op->jumps, "a jump in medium.speed", "the order in time is kept"},
-        {problem->speed.in_space && mw_problem_has_face(problem, MW_NEUMANN),
+        {mw_problem_varies(problem) && mw_problem_has_face(problem, MW_NEUMANN),
          "a varying speed, if it has a slope across a Neumann face", "the order in time is kept"},
         {grid->has_embedded_walls && (wall_data || mw_problem_has_source(problem, MW_VOLUME)),
          "changing data, or a volume source that is not zero, on an embedded wall",

@@ -26,10 +26,12 @@ static void add_block(void *data, int block, const double *a, const double *b, d
         double parts[MW_TILE] = {0}, line = 0; /* side by side, so that no sum waits for another */
         for (size_t i = 0; i < (size_t)grid->count[0]; i++)
             if (flags[i] & MW_UNKNOWN)
-                parts[i % MW_TILE] += (flags[i] & MW_CUT_CELL
-                                           ? mw_grid_cut_at(grid, first + row + i)->volume / section
-                                           : width[i]) *
-                                      a[row + i] * b[row + i] * (slowness ? slowness[i] : 1);
+                parts[i % MW_TILE] +=
+                    (flags[i] & MW_CUT_CELL
+                         ? mw_grid_cut_at(grid, first + row + i)->volume / section
+                         : width[i]) *
+                    a[row + i] * b[row + i] *
+                    (slowness ? slowness[i] * mw_weight(self->op, first + row + i) : 1);
         for (int k = 0; k < MW_TILE; k++)
             line += parts[k];
         sum += line * section * (slowness ? 1 : mw_slowness(self->op, 0));

@@ -20,17 +20,19 @@ enum { FEATURE_CELLS = 12 };
 
 bool mw_sweeps_commute(const mw_grid *grid)
 {
-    return grid->dimension == 1 || (!grid->has_embedded_walls && !grid->problem->speed.in_space);
+    return grid->dimension == 1 || (!grid->has_embedded_walls && !mw_problem_varies(grid->problem));
 }
 
 static mw_splitting default_splitting(const mw_centered_plan *plan, const mw_grid *grid)
 {
     const mw_scheme *scheme = &plan->common.scheme;
     const bool symmetric = scheme->order == 4 || plan->has_layers;
+    if (mw_problem_is_weighted(grid->problem))
+        return MW_UNSPLIT;
     if (grid->dimension == 1 || scheme->quadrature == MW_PUBLISHED)
         return grid->dimension == 3 && !mw_sweeps_commute(grid) ? MW_AVERAGED : MW_PLAIN;
     if (plan->graded || (symmetric && plan->has_outflow) ||
-        (grid->has_neumann_walls && (symmetric || grid->problem->speed.in_space)))
+        (grid->has_neumann_walls && (symmetric || mw_problem_varies(grid->problem))))
         return MW_UNSPLIT;
     if (grid->dimension == 3 && (plan->has_outflow || scheme->method == MW_DIFFUSIVE))
         return mw_sweeps_commute(grid) ? MW_PLAIN : MW_AVERAGED;
@@ -96,7 +98,7 @@ static void choose_weights(mw_centered_plan *plan, const mw_grid *grid)
         /* Cut cells and outflow faces are second order in space whatever the interior does. The
          * lift is split, so beside a small feature it would undo what the unsplit solve gains. */
         if (!(grid->cut_first && grid->dimension > 1) && !plan->has_outflow &&
-            !plan->coarse_feature)
+            !plan->coarse_feature && !plan->common.op->weight)
             plan->lifted_ratio = plan->has_layers
                                      ? fmin(plan->greatest_ratio, fmax(4, 4 / plan->common.cfl))
                                      : fmax(4, 4 / plan->common.cfl);
@@ -239,8 +241,9 @@ mw_plan *mw_centered_settle(const mw_grid *grid, mw_options options)
     if (plan->has_ghosts)
         place_ghosts(plan, grid);
     if (grid->has_neumann_walls && !plan->has_ghosts)
-        common->grid = grid->dimension == 1 ||
-                               (grid->dimension == 2 && !mw_problem_has_neumann_data(grid->problem))
+        common->grid = grid->dimension == 1 || (grid->dimension == 2 &&
+                                                !mw_problem_has_neumann_data(grid->problem) &&
+                                                !grid->problem->axisymmetric)
                            ? mw_grid_cut_straight(grid)
                            : mw_grid_cut(grid);
     grid = common->grid;

@@ -26,7 +26,7 @@ static void check_published(review *r, const mw_centered_plan *plan, const mw_gr
     clash_if(r, scheme->splitting == MW_UNSPLIT, name, "scheme.splitting = \"none\"", remedy);
     clash_if(r, plan->graded, name, "grid.refine", remedy);
     clash_if(r, plan->has_layers, name, "absorbing faces", remedy);
-    clash_if(r, grid->problem->speed.in_space, name, "a varying medium.speed", remedy);
+    clash_if(r, mw_problem_varies(grid->problem), name, "a varying medium.speed", remedy);
     clash_if(r, grid->team->size > 1, name, "MPI", remedy);
 }
 
@@ -114,6 +114,30 @@ static void check_combination(review *r, const mw_centered_plan *plan, const mw_
     }
 }
 
+/* Line solves take no weights, and no scheme here takes damping but an outflow face's. */
+static void check_physics(review *r, const mw_centered_plan *plan, const mw_problem *problem)
+{
+    const char *name = mw_format(r->grid->scope, "scheme.method = \"%s\"",
+                                 mw_method_names[plan->common.scheme.method]);
+    const char *remedy = "use scheme.method = \"local\"",
+               *weights = problem->axisymmetric ? "axisymmetry" : "a varying density";
+    const bool weighted = mw_problem_is_weighted(problem),
+               named = problem->scheme.method != MW_ANY_METHOD ||
+                       problem->scheme.splitting != MW_ANY_SPLITTING;
+    clash_if(r, mw_problem_has_loss(problem), name, "loss or conductivity", remedy);
+    clash_if(r, mw_problem_has_impedance(problem), name, "impedance walls", remedy);
+    clash_if(r, mw_problem_has_source(problem, MW_INCIDENT), name, "an incident wave", remedy);
+    clash_if(r, weighted && (plan->common.scheme.splitting != MW_UNSPLIT || !named),
+             "a split scheme", weights,
+             "use scheme.method = \"local\", or scheme.splitting = \"none\"");
+    clash_if(r, weighted && plan->has_layers, name,
+             mw_format(r->grid->scope, "absorbing faces and %s", weights), remedy);
+    clash_if(r,
+             !named && (problem->materials.shape_count || problem->monitor_count ||
+                        problem->component != MW_SCALAR),
+             "the default scheme", "materials, monitors or a field", remedy);
+}
+
 mw_objection mw_centered_object(const mw_grid *grid, mw_options options)
 {
     const mw_centered_plan plan = mw_centered_outline(grid, options);
@@ -123,6 +147,7 @@ mw_objection mw_centered_object(const mw_grid *grid, mw_options options)
              mw_format(grid->scope, "scheme.method = \"%s\"",
                        mw_method_names[plan.common.scheme.method]),
              "it belongs to \"local\"");
+    check_physics(&r, &plan, grid->problem);
     check_combination(&r, &plan, grid);
     check_suitable(&r, grid);
     return r.first;

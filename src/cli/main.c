@@ -11,8 +11,9 @@
 #include "store/files.h"
 
 static const mw_command *const COMMANDS[] = {
-    &mw_run_command,  &mw_check_command,  &mw_example_command, &mw_info_command,
-    &mw_diff_command, &mw_probes_command, &mw_modes_command,   &mw_render_command};
+    &mw_run_command,      &mw_check_command,  &mw_example_command, &mw_info_command,
+    &mw_diff_command,     &mw_probes_command, &mw_modes_command,   &mw_spectrum_command,
+    &mw_farfield_command, &mw_render_command};
 
 typedef struct {
     mw_invocation call;
@@ -26,7 +27,7 @@ static void print_help(FILE *out)
           "time step.\n\nCommands:\n",
           out);
     for (size_t k = 0; k < MW_LENGTH(COMMANDS); k++)
-        fprintf(out, "  %-9s%s\n", COMMANDS[k]->name, COMMANDS[k]->summary);
+        fprintf(out, "  %-10s%s\n", COMMANDS[k]->name, COMMANDS[k]->summary);
     fputs("\nExamples:\n  moltwave example cavity > cavity.cfg\n  moltwave run cavity.cfg\n"
           "  moltwave render cavity.h5 -o cavity.gif\n\n"
           "See 'moltwave COMMAND --help', 'moltwave --version', moltwave(1) and moltwave.cfg(5).\n",

@@ -120,3 +120,12 @@ void mw_print_csv(const char *const *columns, const double *values, size_t rows)
             printf("%s%c", row ? mw_number_label(*values++).text : columns[k],
                    columns[k + 1] ? ',' : '\n');
 }
+
+void mw_print_list(const char *before, const char *key, const double *values, size_t count)
+{
+    printf("%s\"%s\": [", before, key);
+    for (size_t k = 0; k < count; k++)
+        printf("%s%s", k ? ", " : "",
+               isfinite(values[k]) ? mw_number_label(values[k]).text : "null");
+    putchar(']');
+}

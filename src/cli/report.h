@@ -21,6 +21,8 @@ void mw_report_table(mw_report *report, const char *key, const char *const *colu
 /* Adds the warnings to JSON, and prints on the first rank. */
 void mw_report_print(mw_report *report, const mw_invocation *call);
 
+/* Prints "key": [numbers], for JSON that is nested. */
+void mw_print_list(const char *before, const char *key, const double *values, size_t count);
 /* The same table alone, as CSV. */
 void mw_print_csv(const char *const *columns, const double *values, size_t rows);
 

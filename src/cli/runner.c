@@ -70,6 +70,7 @@ static void save(mw_runner *r)
 {
     mw_simulation_check(r->simulation);
     mw_writer_transform(r->writer, &r->transform);
+    mw_writer_monitors(r->writer);
     mw_writer_commit(r->writer, r->step_seconds);
     if (r->simulation->problem->output.checkpoint_every > 0 || r->call->signal) {
         mw_writer_sync(r->writer);
@@ -81,6 +82,19 @@ static void save(mw_runner *r)
     r->saved_at = mw_clock();
 }
 
+static void check_monitors(const mw_runner *r)
+{
+    const mw_monitors *monitors = &r->simulation->monitors;
+    double sizes[2] = {mw_monitors_size(monitors, r->simulation->state.now), *monitors->peak};
+    sizes[0] = fmax(sizes[0], mw_monitors_size(monitors, r->simulation->state.before));
+    mw_team_reduce(r->call->team, r->scope, sizes, 2, MW_MAX);
+    if (sizes[0] > 0.01 * sizes[1])
+        mw_warn(r->scope, r->simulation->problem->time_where,
+                "the field at the monitors is still %.2g of its peak at time.end, so their spectra "
+                "are cut short; run for longer",
+                sizes[0] / sizes[1]);
+}
+
 static void advance(void *data)
 {
     enum { SIGNAL, CHECKPOINT, FLAGS };
@@ -88,6 +102,7 @@ static void advance(void *data)
     mw_simulation *simulation = r->simulation;
     const double every = simulation->problem->output.checkpoint_every;
     if (mw_writer_snapshots(r->writer) == 0) {
+        mw_monitors_add(&simulation->monitors, simulation->state.now, 0, simulation->plan->dt / 2);
         mw_writer_sample(r->writer);
         take_snapshot(r);
     }
@@ -97,6 +112,8 @@ static void advance(void *data)
         const double before = mw_clock();
         mw_simulation_step(simulation);
         mw_transform_add(&r->transform, simulation);
+        mw_monitors_add(&simulation->monitors, simulation->state.now,
+                        (double)simulation->step * simulation->plan->dt, simulation->plan->dt);
         const double after = mw_clock();
         r->step_seconds += after - before;
         mw_writer_sample(r->writer);
@@ -113,6 +130,8 @@ static void advance(void *data)
             save(r);
     }
     save(r);
+    if (!r->call->signal)
+        check_monitors(r);
     mw_writer_set_status(r->writer, r->call->signal ? "interrupted" : "complete");
 }
 
@@ -199,7 +218,7 @@ static void prepare(mw_runner *r)
                               kept && kept->probes ? (size_t)from.checkpoint.step + 1 : 0);
     mw_scope_free(earlier);
     const mw_survey *survey = &r->simulation->plan->survey; /* a steady force also does work */
-    r->quiet_from = survey->steady
+    r->quiet_from = survey->steady || mw_problem_has_source(problem, MW_INCIDENT)
                         ? INFINITY
                         : survey->end + (survey->end > 0 ? 2 * r->simulation->plan->dt : 0);
 }

@@ -62,6 +62,19 @@ double mw_volume_source_at(const mw_problem *problem, const double point[MW_AXES
     return sum;
 }
 
+double mw_incident_at(const mw_problem *problem, const double point[MW_AXES], double time)
+{
+    double sum = 0;
+    for (const mw_source *source = problem->sources;
+         source < problem->sources + problem->source_count; source++) {
+        const double delayed =
+            time - mw_dot(source->direction, point) / problem->medium.speed.constant;
+        if (source->kind == MW_INCIDENT && delayed >= 0)
+            sum += mw_field_at(&source->signal, point, delayed);
+    }
+    return sum;
+}
+
 static void add_share(const mw_sources *sources, shares *list, size_t node, double density)
 {
     if (list->count == list->capacity)
@@ -83,6 +96,18 @@ static bool weigh(const mw_sources *sources, const double given[MW_AXES], int on
                         sources->taps);
 }
 
+/* Turns a point's strength into S times its cell's volume. In a field of Maxwell's the strength is
+ * a current's rate of change. On an axisymmetric grid it is spread round a ring. */
+static double point_factor(const mw_operator *op, size_t node, const int index[MW_AXES])
+{
+    const mw_problem *problem = op->grid->problem;
+    const mw_field *density = &problem->medium.density;
+    if (problem->component != MW_SCALAR)
+        return -problem->vacuum * (density->in_space ? 1 : density->constant) *
+               pow(problem->metres, 2 - op->grid->dimension) / mw_weight(op, node);
+    return problem->axisymmetric ? 1 / (2 * MW_PI * mw_middle(op->grid, node, index[1], 2)) : 1;
+}
+
 static bool add_point(const mw_sources *sources, shares *list, const double point[MW_AXES],
                       double strength)
 {
@@ -94,7 +119,8 @@ static bool add_point(const mw_sources *sources, shares *list, const double poin
         int index[MW_AXES];
         mw_grid_index(grid, tap->node, index);
         add_share(sources, list, tap->node,
-                  strength * tap->weight / mw_grid_volume(grid, tap->node, index));
+                  strength * point_factor(sources->intake.op, tap->node, index) * tap->weight /
+                      mw_grid_volume(grid, tap->node, index));
     }
     return true;
 }
@@ -134,7 +160,7 @@ static void weigh_cut_cells(const mw_sources *sources, int axis, int index[MW_AX
     const mw_axis *along = &grid->axis[axis];
     const int cell = mw_axis_locate(along, position);
     /* Every rank that it touches must hold all of it. */
- const int widest = sources->intake.width > MW_STENCIL_WIDTH ? MW_WIDEST_STENCIL / 2 : 2;
+    const int widest = sources->intake.width > MW_STENCIL_WIDTH ? MW_WIDEST_STENCIL / 2 : 2;
     double places[MW_WIDEST_TAPS], weights[MW_WIDEST_TAPS], slopes[MW_WIDEST_TAPS];
     size_t nodes[MW_WIDEST_TAPS], before;
     sources->taps->count = 0;
@@ -195,7 +221,8 @@ static void add_plane(const mw_sources *sources, channel *to)
              tap < sources->taps->items + sources->taps->count; tap++) {
             mw_grid_index(grid, tap->node, index);
             add_share(sources, &to->sparse, tap->node,
-                      profile * 2 * sqrt(mw_slowness(sources->intake.op, tap->node)) * tap->weight /
+                      profile * mw_grid_lever(grid, index[1]) * 2 *
+                          sqrt(mw_slowness(sources->intake.op, tap->node)) * tap->weight /
                           grid->axis[axis].width[index[axis]]);
         }
     }
@@ -263,7 +290,7 @@ mw_sources *mw_sources_new(mw_scope *scope, mw_intake intake)
             add_volume(sources, source);
         else if (source->kind == MW_SOFT)
             add_plane(sources, add_channel(sources, source, &source->signal));
-        else
+        else if (source->kind != MW_INCIDENT)
             add_points(sources, add_channel(sources, source, &source->signal));
     }
     return sources;
@@ -327,10 +354,11 @@ static void apply(const mw_sources *sources, const channel *from, long step)
 {
     const mw_time_rule rule = mw_source_rule(sources->intake.scheme, step);
     const mw_source_kind kind = from->source->kind;
+    const bool by_rate = kind == MW_SOFT || sources->grid->problem->component != MW_SCALAR;
     double amplitude = 0;
     if (sources->replaced && (kind == MW_POINT || kind == MW_POINTS))
         return;
-    for (int k = 0; k < rule.count && kind != MW_SOFT; k++) {
+    for (int k = 0; k < rule.count && !by_rate; k++) {
         if (from->signal) {
             amplitude += rule.weight[k] * signal_at(sources, from->signal, rule.step[k]);
         } else {
@@ -342,7 +370,7 @@ static void apply(const mw_sources *sources, const channel *from, long step)
     if (from->dense)
         add_field(sources, from->dense, amplitude);
     deposit(sources->field, &from->sparse,
-            kind == MW_SOFT ? soft_amplitude(sources, from->signal, step) : amplitude);
+            by_rate ? soft_amplitude(sources, from->signal, step) : amplitude);
 }
 
 double *mw_sources_at_step(mw_sources *sources, long step)

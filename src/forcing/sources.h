@@ -15,6 +15,9 @@ mw_time_rule mw_source_rule(const mw_scheme *scheme, long step);
 
 double mw_volume_source_at(const mw_problem *problem, const double point[MW_AXES], double time);
 
+/* The sum of the incident waves. A signal is zero before its own t = 0. */
+double mw_incident_at(const mw_problem *problem, const double point[MW_AXES], double time);
+
 /* How a method wants its sources. */
 typedef struct {
     const mw_operator *op;

@@ -160,7 +160,7 @@ static void add_to_facet(tally *sum, int axis, const double point[MW_AXES], cons
     const mw_problem *problem = cell->grid->problem;
     mw_facet found = {chord->wall[side], 0, {point[0], point[1], point[2]}};
     const mw_condition *wall = &problem->walls[found.wall.shape];
-    if (wall->kind != MW_NEUMANN || mw_field_is_zero(&wall->value))
+    if (wall->kind != MW_NEUMANN || (mw_field_is_zero(&wall->value) && wall->admittance == 0))
         return;
     double foot[MW_AXES];
     memcpy(found.inner, point, sizeof foot);
@@ -201,6 +201,7 @@ static void add_line(tally *sum, int axis, const double point[MW_AXES], double w
     for (const mw_chord *chord = chords.items; chord < chords.items + chords.count; chord++) {
         const double size = weight * (chord->at[1] - chord->at[0]);
         cell->whole.size += size;
+        cell->whole.moment += size * (axis == 1 ? (chord->at[0] + chord->at[1]) / 2 : point[1]);
         if (size > sum->best * (1 + 1e-6)) {
             sum->best = size;
             memcpy(cell->whole.point, point, sizeof cell->whole.point);

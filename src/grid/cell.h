@@ -20,6 +20,7 @@ typedef struct {
 /* A connected piece of the domain, and a point well inside it. */
 typedef struct {
     double size, point[MW_AXES];
+    double moment; /* ∫y over it */
 } mw_part;
 
 typedef struct {
@@ -52,7 +53,7 @@ void mw_cell_chords(mw_cell *cell, int axis, const double point[MW_AXES], mw_cho
  * They are found on the lines through `point` at the corners of the axes from `first` on. */
 int mw_cell_breaks(mw_cell *cell, int level, int first, const double point[MW_AXES],
                    double breaks[MW_MOST_BREAKS]);
-/* Those of walls that have data. Returns their number. */
+/* Those of walls that have data or an admittance. Returns their number. */
 int mw_cell_facets(mw_cell cell, mw_facet facets[MW_MOST_FACETS]);
 
 /* Finds the parts, and returns their number. Each of the points is labelled with its part, or -1.

@@ -169,8 +169,10 @@ static int gather_parts(const lattice *net, int line_count, mw_part *parts, int 
             parts[place].point[net->axis] = (ends[0] + ends[1]) / 2;
         }
     }
-    for (int k = 0; k < count; k++)
+    for (int k = 0; k < count; k++) {
         parts[k].size = net->cell->whole.size * (total > 0 ? parts[k].size / total : 1.0 / count);
+        parts[k].moment = count == 1 ? net->cell->whole.moment : parts[k].size * parts[k].point[1];
+    }
     return count;
 }
 

@@ -93,9 +93,11 @@ static void give_own_pieces(cutting *work, bool *fast)
         work->cuts[k] =
             (mw_cut){cell->node, fmax(volume, SMALLEST_FRACTION *
                                                   mw_grid_volume(grid, cell->node, cell->index))};
-        if (part)
+        if (part) {
             work->owner[cell->own] = (long)k;
-        if (!inside)
+            work->cuts[k].middle[2] = part->size > 0 ? part->moment / part->size : 0;
+        }
+        if (!inside && part)
             anchor(grid, cell->index, part, &work->cuts[k]);
     }
 }
@@ -170,6 +172,8 @@ static void link_through(cutting *work, const mw_opening *opening, bool direct)
         double *aperture = &work->cuts[owner].aperture[axis][side];
         if (direct && work->all.cells[owner].index[axis] == work->all.cells[cell].index[axis])
             work->open[owner][axis][side] += area;
+        if (direct && (size_t)owner == cell && axis == 0 && area > 0)
+            work->cuts[owner].middle[side] = opening->part.moment / opening->part.size;
         if (direct && at_home)
             *aperture += area;
         if (!direct && !at_home && far >= 0 && far != owner && next >= 0 && *aperture > 0)

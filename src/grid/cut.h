@@ -9,10 +9,10 @@
 #include "grid/grid.h"
 
 /* With the walls as they are, and facets for those with data. Collective. */
-const mw_grid *mw_grid_cut(const mw_grid *grid);
+const mw_grid *mw_grid_cut(const mw_grid *whole);
 /* With straight walls in each cell, as the centered schemes have them. For 1D, and for 2D without
  * data on the walls, on one rank. */
-const mw_grid *mw_grid_cut_straight(const mw_grid *grid);
+const mw_grid *mw_grid_cut_straight(const mw_grid *whole);
 
 /* Completes a grid whose cuts have been listed in order. */
 void mw_cuts_index(mw_grid *grid);

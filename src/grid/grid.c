@@ -349,7 +349,8 @@ const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, i
     const mw_condition *face = &grid->problem->faces[axis][side];
     if (face->kind == MW_ABSORBING)
         return mw_layer_end(grid->layering);
-    if (shape != MW_NO_SHAPE && face->kind == MW_DIRICHLET && mw_field_is_zero(&face->value))
+    if (shape != MW_NO_SHAPE && face->kind == MW_DIRICHLET && mw_field_is_zero(&face->value) &&
+        !face->axis)
         return &grid->problem->walls[shape];
     return face;
 }

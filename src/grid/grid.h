@@ -64,6 +64,8 @@ typedef struct {
     double anchor[MW_AXES];
     int beyond;
     bool outside;
+    double middle[3]; /* the mean y of its side before it along x, of that after it, and of itself;
+                         or 0 */
 } mw_cut;
 
 typedef struct {
@@ -175,6 +177,13 @@ static inline double mw_grid_volume(const mw_grid *grid, size_t node, const int 
         return mw_grid_cut_at(grid, node)->volume;
     return grid->axis[0].width[index[0]] * grid->axis[1].width[index[1]] *
            grid->axis[2].width[index[2]];
+}
+
+/* The unknown at a node of this index on y, over the field there. */
+static inline double mw_grid_lever(const mw_grid *grid, int j)
+{
+    return mw_problem_is_azimuthal(grid->problem) && grid->axis[1].at[j] > 0 ? grid->axis[1].at[j]
+                                                                             : 1;
 }
 
 /* Of a whole cell, across an axis. */

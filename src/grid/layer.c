@@ -35,7 +35,7 @@ double mw_layer_cells(const mw_problem *problem, mw_layering layering, const mw_
                          : layering.kind == MW_MATCHED_LAYERS
                              ? matched_cells(layering, spacing)
                              : CELLS_PER_STRETCH * wanted_stretch(layering, spacing);
-    return ldexp(round(cells), problem->refinement) + tail_cells(layering);
+    return ldexp(round(cells), problem->refinement) + tail_cells(layering) + mw_layer_gate(problem);
 }
 
 void mw_layer_check(mw_scope *scope, const mw_problem *problem, mw_layering layering,
@@ -43,7 +43,8 @@ void mw_layer_check(mw_scope *scope, const mw_problem *problem, mw_layering laye
 {
     if (face->kind != MW_ABSORBING || layering.kind == MW_NO_LAYERS)
         return;
-    const int cells = (int)mw_layer_cells(problem, layering, face, spacing) - tail_cells(layering);
+    const int cells = (int)mw_layer_cells(problem, layering, face, spacing) - tail_cells(layering) -
+                      mw_layer_gate(problem);
     /* Twice the wavelength that a stretch is meant for still reflects only 0.1%. */
     const double wanted = wanted_stretch(layering, ldexp(spacing, -problem->refinement)) - log(2);
     const bool matched = layering.kind == MW_MATCHED_LAYERS;

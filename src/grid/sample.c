@@ -16,7 +16,7 @@ static int sample_row(const mw_grid *grid, const mw_field *field, double time, s
         if (~grid->flags[node] & (MW_INSIDE | MW_UNKNOWN))
             continue;
         point[0] = grid->axis[0].at[index[0]];
-        values[node] = mw_field_at(field, point, time);
+        values[node] = mw_field_at(field, point, time) * mw_grid_lever(grid, index[1]);
         if (!isfinite(values[node]) && !mw_grid_in_layer(grid, index))
             return index[0];
         if (!isfinite(values[node]))
@@ -44,7 +44,7 @@ static double extrapolate(const mw_grid *grid, const mw_cut *cut, const mw_field
         sum += weights[cut->beyond][k] *
                mw_field_finite(grid->scope, field, placed, grid->dimension, time);
     }
-    return sum;
+    return sum * mw_grid_lever(grid, index[1]);
 }
 
 void mw_grid_sample(const mw_grid *grid, const mw_field *field, double time, double *values)
@@ -124,6 +124,8 @@ void mw_box_export(const mw_grid *grid, const double *field, double time, int k,
         for (size_t i = 0; i < own && field; i++)
             if (!(flags[i] & MW_INSIDE))
                 out[i] = NAN;
+        for (size_t i = 0; i < own && field && mw_problem_is_azimuthal(grid->problem); i++)
+            out[i] /= mw_grid_lever(grid, index[1]);
         for (size_t i = 0; i < own && !field; i++)
             out[i] = flags[i] & MW_INSIDE;
     }

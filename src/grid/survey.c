@@ -72,7 +72,7 @@ static double fastest_speed(const mw_problem *problem)
             const double part = k < 3 ? (double)k / 2 : mw_scatter(k, a);
             point[a] = (1 - part) * problem->region.low[a] + part * problem->region.high[a];
         }
-        const double found = mw_field_at(&problem->speed, point, 0);
+        const double found = mw_field_at(&problem->medium.speed, point, 0);
         speed = isfinite(found) && (k < 3 || found > 1.5 * speed) ? fmax(speed, found) : speed;
     }
     return speed;

@@ -30,7 +30,7 @@ static const mw_condition *trusted(const mw_condition *condition, mw_trust trust
 {
     const bool quiet = trust == MW_TRUST_ALL_WALLS ||
                        (trust == MW_TRUST_QUIET_WALLS && mw_field_is_zero(&condition->value));
-    return quiet && condition->kind <= MW_NEUMANN ? condition : NULL;
+    return quiet && condition->kind <= MW_NEUMANN && condition->admittance == 0 ? condition : NULL;
 }
 
 /* A line that leaves by a periodic face is followed once more, from the other. */
@@ -199,4 +199,15 @@ bool mw_is_on_dirichlet_wall(const mw_grid *grid, const double point[MW_AXES], i
             return true;
     }
     return false;
+}
+
+void mw_taps_unlever(const mw_grid *grid, mw_taps *taps)
+{
+    for (size_t k = 0; k < taps->count && mw_problem_is_azimuthal(grid->problem); k++) {
+        int index[MW_AXES];
+        mw_grid_index(grid, taps->items[k].node, index);
+        taps->items[k].weight /= mw_grid_lever(grid, index[1]);
+        for (int a = 0; a < MW_AXES; a++)
+            taps->items[k].slope[a] /= mw_grid_lever(grid, index[1]);
+    }
 }

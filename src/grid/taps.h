@@ -19,6 +19,8 @@ typedef struct {
  */
 bool mw_taps_find(const mw_grid *grid, const double point[MW_AXES], mw_tap_rule rule,
                   mw_taps *taps);
+/* Makes taps read the field, where the unknown is the radius times that. */
+void mw_taps_unlever(const mw_grid *grid, mw_taps *taps);
 bool mw_is_on_dirichlet_wall(const mw_grid *grid, const double point[MW_AXES], int only_axis);
 
 #endif

@@ -28,15 +28,18 @@ static double plane_product(const mw_stepper *self, int plane, const double *x, 
         for (size_t i = 0; i < (size_t)layout->width; i++)
             if ((flags[i] & (MW_UNKNOWN | MW_CUT_CELL)) == MW_UNKNOWN)
                 parts[i % MW_LANES] += width[i] *
-                                       (op->slowness ? op->slowness[start + first + i] : 1) *
+                                       (op->slowness ? op->slowness[start + first + i] *
+                                                           mw_weight(op, start + first + i)
+                                                     : 1) *
                                        x[first + i] * y[first + i];
         sum += (parts[0] + parts[1] + parts[2] + parts[3]) * mw_grid_section(grid, 0, index);
     }
     sum *= op->slowness ? 1 : mw_slowness(op, 0);
     for (size_t k = grid->cut_first ? grid->cut_first[start / grid->stride[1]] : 0;
          k < grid->cut_count && grid->cuts[k].node < end; k++)
-        sum += grid->cuts[k].volume * mw_slowness(op, grid->cuts[k].node) *
-               x[grid->cuts[k].node - start] * y[grid->cuts[k].node - start];
+        sum += grid->cuts[k].volume * mw_weight(op, grid->cuts[k].node) *
+               mw_slowness(op, grid->cuts[k].node) * x[grid->cuts[k].node - start] *
+               y[grid->cuts[k].node - start];
     for (size_t k = mw_heavy_from(inertia, start);
          k < inertia->heavy_count && inertia->heavy[k].node < end; k++)
         sum += inertia->heavy[k].extra * x[inertia->heavy[k].node - start] *
@@ -198,7 +201,12 @@ double mw_stepper_energy(mw_stepper *self)
         self->stages[MW_SECOND].reach > 0 &&
         (double)grid->axis[0].count * grid->axis[1].count * grid->axis[2].count <= MW_LEAN_NODES;
     const double twice = plan->clusters || iterates ? with_fields(self) : by_planes(self);
+    const mw_operator *op = plan->inertia.op;
     double damped = 0;
+    for (mw_cursor at = mw_grid_start(grid); at.valid && op->loss; mw_grid_advance(grid, &at))
+        if (op->loss[at.node] > 0)
+            damped += op->loss[at.node] * mw_mass(op, at.node, at.index) *
+                      pow(self->state->now[at.node] - self->state->before[at.node], 2);
     for (const mw_heavy *at = plan->inertia.heavy;
          at < plan->inertia.heavy + plan->inertia.heavy_count; at++)
         damped += at->damping * pow(self->state->now[at->node] - self->state->before[at->node], 2);

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     mw_scope *scope, *scratch;
+    const mw_operator *op;
     mw_inertia made;
     double gamma;
     request *requests;
@@ -63,7 +64,7 @@ static void add_heavy(sharing *work, mw_heavy part)
 
 static void share_out(sharing *work, const mw_cursor *at)
 {
-    const mw_operator *op = work->made.op;
+    const mw_operator *op = work->op;
     request links[2 * MW_AXES];
     double room = mw_mass(op, at->node, at->index) / work->gamma, ground = 0;
     int count = 0;
@@ -140,7 +141,7 @@ static void grant_requests(sharing *work)
 
 static void add_damping(sharing *work, double dt)
 {
-    const mw_operator *op = work->made.op;
+    const mw_operator *op = work->op;
     for (const mw_ends *ends = op->grid->ends; ends < op->grid->ends + op->grid->dimension;
          ends++) {
         for (const mw_end *end = ends->items; end < ends->items + ends->count; end++) {
@@ -174,20 +175,48 @@ static void merge_heavy(mw_inertia *made)
     made->heavy_count = kept;
 }
 
+/* With q = loss × Δt, the term in q² makes a field with no stiffness decay to fourth order. */
+static const mw_operator *with_loss(mw_scope *scope, const mw_operator *op, double dt)
+{
+    if (!op->loss)
+        return op;
+    mw_operator *heavier = MW_NEW(scope, mw_operator, 1);
+    *heavier = *op;
+    heavier->slowness = mw_grid_field(scope, op->grid);
+    heavier->loss = mw_grid_field(scope, op->grid);
+    for (size_t node = 0; node < op->grid->held; node++) {
+        const double q = op->loss[node] * dt, factor = 1 + q + q * q / 3;
+        heavier->slowness[node] = op->slowness[node] * factor;
+        heavier->loss[node] = q / factor;
+    }
+    return heavier;
+}
+
+/* A heavy node's loss joins the damping of its walls. */
+static void move_loss(mw_inertia *made)
+{
+    for (mw_heavy *at = made->heavy; at < made->heavy + made->heavy_count && made->op->loss; at++) {
+        int index[MW_AXES];
+        mw_grid_index(made->op->grid, at->node, index);
+        at->damping += made->op->loss[at->node] * mw_mass(made->op, at->node, index);
+        made->op->loss[at->node] = 0;
+    }
+}
+
 mw_inertia mw_inertia_new(mw_scope *scope, const mw_operator *op, double gamma, double dt)
 {
     const mw_grid *grid = op->grid;
     mw_scope *scratch = mw_scope_child(scope);
-    sharing work = {scope,
-                    scratch,
-                    {op, MW_EMPTY(scope, mw_heavy), MW_EMPTY(scope, mw_tie)},
-                    gamma,
-                    MW_EMPTY(scratch, request)};
+    sharing work = {
+        scope, scratch,
+        op,    {with_loss(scope, op, dt), MW_EMPTY(scope, mw_heavy), MW_EMPTY(scope, mw_tie)},
+        gamma, MW_EMPTY(scratch, request)};
     double *stiffness[MW_AXES];
     find_stiffness(scratch, grid, stiffness);
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at))
-        if (grid->flags[at.node] & MW_UNKNOWN && (grid->flags[at.node] & (MW_CUT_CELL | MW_ENDED) ||
-                                                  is_strained(op, gamma, stiffness, &at)))
+        if (grid->flags[at.node] & MW_UNKNOWN &&
+            (grid->flags[at.node] & (MW_CUT_CELL | MW_ENDED) || op->weight ||
+             is_strained(op, gamma, stiffness, &at)))
             share_out(&work, &at);
     const size_t own_count = work.request_count;
     for (int side = 0; side < 2 && grid->team->size > 1; side++)
@@ -195,6 +224,7 @@ mw_inertia mw_inertia_new(mw_scope *scope, const mw_operator *op, double gamma, 
     grant_requests(&work);
     add_damping(&work, dt);
     merge_heavy(&work.made);
+    move_loss(&work.made);
     mw_scope_free(scratch);
     return work.made;
 }

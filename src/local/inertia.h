@@ -9,7 +9,7 @@
 typedef struct {
     size_t node;
     double extra;
-    double damping;      /* ΔtC/2, which is part of the extra */
+    double damping;      /* ΔtC/2 */
     double ground_share; /* γφ of its grounds */
 } mw_heavy;
 
@@ -20,6 +20,8 @@ typedef struct {
 } mw_tie;
 
 typedef struct {
+    /* Its masses include the loss's part of N, and its `loss` is ΔtC/2 over them at nodes that are
+     * not heavy. */
     const mw_operator *op;
     mw_heavy *heavy; /* in order of node */
     mw_tie *ties;

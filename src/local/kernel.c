@@ -129,7 +129,7 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
     vector weights[MW_REACH + 1];
     EACH (k, reach + 1)
         weights[k] = splat(table->terms[run->first + run->count - 1 - (uint32_t)k].weight);
-    EACH (k, 2 * reach + height)
+    EACH (k, 2L * reach + height)
         planes[k] = rows->origin + rows->plane[k - reach];
     for (ptrdiff_t at = run->from, end = at + (ptrdiff_t)run->quads * MW_LANES; at < end;
          at += WIDTH) {
@@ -161,10 +161,10 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
                 sums[h] += multiply_add(splat(2), load(now + h * plane_size + at), own[h]) -
                            load(out[h] + at);
             *(vector *)(out[h] + at) = sums[h];
-            __builtin_prefetch(ending == MW_STORE ? planes[2 * reach + h] + at + ahead
+            __builtin_prefetch(ending == MW_STORE ? planes[2L * reach + h] + at + ahead
                                                   : out[h] + at + ahead);
             if (ending == MW_LEAP)
-                __builtin_prefetch(planes[2 * reach + h] + at + ahead);
+                __builtin_prefetch(planes[2L * reach + h] + at + ahead);
         }
     }
 }
@@ -264,10 +264,19 @@ INLINE void apply_odd(const row *at, const mw_row *items, const double *seam, in
                 const mw_stretch *layer = &table->stretches[stretch];
                 const mw_filter *by = &table->filters[layer->filter];
                 double(*memory)[MW_LANES] = at->pass->memory[stretch];
-                const vector before = SUM(layer->block[0]), after = SUM(layer->block[1]);
-                sums[part] += filter(by, memory, MW_FLUX_SUM, lane,
-                                     filter(by, memory, MW_FLUX_BEFORE, lane, before) +
-                                         filter(by, memory, MW_FLUX_AFTER, lane, after));
+                vector sum = {0};
+                EACH (side, 2) {
+                    const vector flux = SUM(layer->block[side]),
+                                 filtered = filter(by, memory, (int)side, lane, flux);
+                    sum += dimension == 2 && axis == 1 && table->radial
+                               ? multiply_add(load(by->through[side] + lane), flux - filtered,
+                                              filtered)
+                               : filtered;
+                }
+                sum = filter(by, memory, MW_FLUX_SUM, lane, sum);
+                sums[part] += dimension == 2 && axis == 1 && table->radial
+                                  ? filter(by, memory, MW_RADIUS, lane, sum)
+                                  : sum;
             }
             stretch += stretched >> axis & 1;
         }

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "forcing/walls.h"
+#include "local/incident.h"
 #include "local/window.h"
 
 /* What is known at a wall point. The last is the data's second difference in time. */
@@ -32,7 +33,8 @@ struct mw_loads {
     shares dragged;       /* weights on u − u⁻ */
     double *drags;
     mw_walls walls;
-    double *slowness; /* at each wall point */
+    mw_crossovers incident; /* whose points follow the walls' */
+    double *slowness;       /* at each wall point */
     shares from_walls[MW_STAGES];
     double (*values)[VALUES], (*data)[3]; /* for each wall point; its data at three steps */
     long step;                            /* the middle one of those */
@@ -108,7 +110,7 @@ static void add_wall_point(mw_loads *loads, size_t number)
     const mw_wall_point *at = &loads->walls.points[number];
     const double feed = at->end->area * mw_feed_per_area(plan->op, at->axis, at->end),
                  dt2 = plan->dt * plan->dt;
-    const double speed = mw_field_at(&plan->grid->problem->speed, at->end->point, 0);
+    const double speed = mw_field_at(&plan->grid->problem->medium.speed, at->end->point, 0);
     loads->slowness[number] = speed >= plan->op->least_speed / 2
                                   ? 1 / (speed * speed)
                                   : mw_slowness(plan->op, at->end->node);
@@ -133,8 +135,18 @@ mw_loads *mw_loads_new(mw_scope *scope, const mw_local_plan *plan, mw_sources *s
         scope, plan, sources,
         .walls = mw_walls_new(scope, grid, &plan->common.survey, plan->common.dt, sourced, true),
         .step = -2};
-    loads->values = mw_alloc(scope, loads->walls.count + 1, sizeof *loads->values);
-    loads->data = mw_alloc(scope, loads->walls.count, sizeof *loads->data);
+    loads->incident = mw_crossovers_find(scope, plan);
+    for (size_t k = 0; k < loads->incident.count; k++) {
+        const mw_crossover *at = &loads->incident.items[k];
+        add_share(loads, at->stage, at->node,
+                  VALUES * (loads->walls.count + at->point) + (at->stage == MW_FIRST ? DATA : PULL),
+                  at->weight);
+    }
+    mw_release(loads->incident.items);
+    loads->values = mw_alloc(scope, loads->walls.count + loads->incident.point_count + 1,
+                             sizeof *loads->values);
+    loads->data =
+        mw_alloc(scope, loads->walls.count + loads->incident.point_count, sizeof *loads->data);
     loads->slowness = MW_NEW(scope, double, loads->walls.count);
     for (const mw_heavy *at = plan->inertia.heavy;
          at < plan->inertia.heavy + plan->inertia.heavy_count; at++)
@@ -189,6 +201,19 @@ static void find_data(mw_loads *loads, double step, bool follows)
                                                    : mw_wall_data(&loads->walls, at, step + k - 1);
         find_values(loads, n, step);
     }
+    const mw_plan *plan = &loads->plan->common;
+#pragma omp parallel for if (loads->incident.point_count > 2048)
+    for (size_t n = 0; n < loads->incident.point_count; n++) {
+        double *data = loads->data[loads->walls.count + n],
+               *values = loads->values[loads->walls.count + n];
+        for (int k = 0; k < 3; k++)
+            data[k] = k < 2 && follows
+                          ? data[k + 1]
+                          : mw_incident_at(plan->grid->problem, loads->incident.points[n],
+                                           (step + k - 1) * plan->dt);
+        values[DATA] = data[1];
+        values[PULL] = data[0] - 2 * data[1] + data[2];
+    }
 }
 
 void mw_loads_at_step(mw_loads *loads, long step)
@@ -202,7 +227,7 @@ void mw_loads_at_start(mw_loads *loads, double lag)
 {
     loads->source = NULL;
     find_data(loads, -lag, false);
-    for (size_t n = 0; n < loads->walls.count; n++)
+    for (size_t n = 0; n < loads->walls.count + loads->incident.point_count; n++)
         loads->values[n][DATA] -= lag * lag / 2 * loads->values[n][PULL];
     loads->step = -2;
 }

@@ -1,4 +1,5 @@
-/* What sources, wall data and damping at walls add to each stage, already divided by N's diagonal.
+/* What sources, incident waves, wall data and damping at walls add to each stage, already divided
+ * by N's diagonal.
  */
 #ifndef MW_LOCAL_LOADS_H
 #define MW_LOCAL_LOADS_H

@@ -27,15 +27,28 @@ void mw_matched_filter(const mw_operator *op, int axis, int position, double dt,
     const mw_axis *along = &op->grid->axis[axis];
     const int last = along->box_first + along->box_count - 1;
     for (int k = 0; k < MW_FILTERS; k++) {
-        const int other = position + (k == MW_FLUX_SUM ? 0 : 2 * k - 1);
-        const double depth = (along->depth[position] + depth_at(along, other)) / 2;
+        const int other = position + (k >= MW_FLUX_SUM ? 0 : 2 * k - 1);
         const int face = position + other > 2 * last ? last : along->box_first,
                   end = face == last ? along->count - 1 : 0;
-        const double strength = fmin(STRENGTH * abs(end - face), MOST_STRENGTH);
-        const double rate = depth > 0
-                                ? dt * strength * op->greatest_speed /
-                                      fabs(along->at[end] - along->at[face]) * pow(depth, POWER)
+        const int gate = mw_layer_gate(op->grid->problem), cells = abs(end - face) - gate;
+        const double depth =
+            ((along->depth[position] + depth_at(along, other)) / 2 * abs(end - face) - gate) /
+            cells;
+        const double most =
+            fmin(STRENGTH, MOST_STRENGTH / cells) * op->greatest_speed / (2 * along->width[end]);
+        const double radius =
+            (along->at[position] + along->at[mw_axis_wrap(along, other) < 0 ? position : other]) /
+            2;
+        const bool radial = axis == 1 && op->grid->problem->axisymmetric &&
+                            !mw_problem_is_azimuthal(op->grid->problem);
+        const double mean = radial && cells > 0 && depth > 0
+                                ? depth * cells * 2 * along->width[end] / (POWER + 1) / radius
                                 : 0;
+        const double rate = cells > 0 && depth > 0
+                                ? dt * most * pow(depth, POWER) * (k == MW_RADIUS ? mean : 1)
+                                : 0;
+        if (k < MW_FLUX_SUM)
+            filter->through[k][lane] = mean;
         filter->keep[k][lane] = 1 / (1 + rate / 2);
         filter->gain[k][lane] = rate;
     }

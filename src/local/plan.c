@@ -5,6 +5,7 @@
 
 #include "grid/cut.h"
 #include "grid/taps.h"
+#include "local/incident.h"
 #include "sparse/cholesky.h"
 
 /* At CFL 0.5 the step errs about as much as a wide stencil does. */
@@ -147,14 +148,14 @@ static double footprint(const mw_local_plan *plan)
 static double inertia_of(const void *data, size_t node)
 {
     const mw_local_plan *plan = data;
-    const mw_operator *op = plan->common.op;
-    const double extra = mw_heavy_at(&plan->inertia, node).extra;
-    int index[MW_AXES];
-    if (extra > 0)
+    const mw_operator *op = plan->inertia.op;
+    double slowness = mw_slowness(op, node);
+    if (mw_heavy_at(&plan->inertia, node).extra > 0) {
+        int index[MW_AXES];
         mw_grid_index(op->grid, node, index);
-    return (mw_slowness(op, node) +
-            (extra > 0 ? extra / mw_grid_volume(op->grid, node, index) : 0)) /
-           (plan->common.dt * plan->common.dt);
+        slowness = mw_inertia_diagonal(&plan->inertia, node) / mw_bulk(op, node, index);
+    }
+    return slowness / (plan->common.dt * plan->common.dt);
 }
 
 mw_plan *mw_local_settle(const mw_grid *whole, mw_options options)
@@ -181,6 +182,8 @@ mw_plan *mw_local_settle(const mw_grid *whole, mw_options options)
     common->intake =
         (mw_intake){common->op, &common->scheme, common->dt, MW_WIDEST_TAPS, plan, inertia_of};
     common->conserves = !mw_problem_has_wall_data(grid->problem);
+    if (mw_problem_has_source(grid->problem, MW_INCIDENT))
+        mw_incident_check(plan);
     return common;
 }
 

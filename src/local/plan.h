@@ -20,8 +20,8 @@ typedef struct {
 } mw_local_plan;
 
 mw_objection mw_local_object(const mw_grid *grid, mw_options options);
-mw_plan *mw_local_settle(const mw_grid *grid, mw_options options);
-void mw_local_advise(const mw_plan *plan, double period);
+mw_plan *mw_local_settle(const mw_grid *whole, mw_options options);
+void mw_local_advise(const mw_plan *common, double period);
 void mw_local_sketch(const mw_plan *like, mw_sketch *sketch);
 double complex mw_local_frequency(const mw_sketch *sketch, double speed,
                                   const double wavevector[MW_AXES]);

@@ -34,7 +34,7 @@ static double *momentum_of(mw_stepper *self, mw_scope *scratch, double *velocity
 static void brake_quad(mw_stepper *self, const double *momentum, size_t node, unsigned stretched,
                        size_t stretch)
 {
-    const mw_operator *op = self->plan->common.op;
+    const mw_operator *op = self->plan->inertia.op;
     const mw_stencils *stage = &self->stages[MW_FIRST];
     const mw_field *velocity = &op->grid->problem->velocity;
     const unsigned braked = stretched & ~(velocity->in_space ? velocity->flat_axes : ~0U);
@@ -51,8 +51,8 @@ static void brake_quad(mw_stepper *self, const double *momentum, size_t node, un
                 stage->filters[stage->stretches[k].filter].gain[MW_FLUX_SUM][lane];
         }
         mw_grid_index(op->grid, node, index);
-        const double owed = momentum[node] / (op->slowness ? mw_grid_volume(op->grid, node, index)
-                                                           : mw_mass(op, node, index));
+        const double owed =
+            momentum[node] / (op->slowness ? mw_bulk(op, node, index) : mw_mass(op, node, index));
         for (int k = 0; k < count && sum > 0; k++)
             *memories[k] += gains[k] * gains[k] / sum * owed;
     }
@@ -86,7 +86,8 @@ void mw_stepper_start(mw_stepper *self)
 {
     const mw_grid *grid = self->plan->common.grid;
     const size_t nodes = own_nodes(grid);
-    const bool moving = !mw_field_is_zero(&grid->problem->velocity);
+    const bool moving = !mw_field_is_zero(&grid->problem->velocity) ||
+                        mw_problem_has_source(grid->problem, MW_INCIDENT);
     mw_scope *scratch = mw_scope_child(self->scope);
     double *now = self->state->now, *before = self->state->before,
            *lagged = moving ? mw_state_field(scratch, grid) : now;
@@ -105,7 +106,8 @@ void mw_stepper_start(mw_stepper *self)
         if (moving)
             lagged[node] = velocity;
     }
-    if (moving && mw_problem_has_face(grid->problem, MW_ABSORBING))
+    if (!mw_field_is_zero(&grid->problem->velocity) &&
+        mw_problem_has_face(grid->problem, MW_ABSORBING))
         brake_layers(self, lagged);
     mw_scope_free(scratch);
 }

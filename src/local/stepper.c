@@ -15,6 +15,7 @@ typedef struct {
     const mw_stepper *self;
     mw_pass passes[MW_STAGES]; /* one with no stencils is left out */
     bool loaded;
+    const double *before;
 } job;
 
 static double plane_cost(const mw_stepper *self, int plane)
@@ -99,11 +100,34 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
     return self;
 }
 
+/* Takes the loss's −ΔtC(u − u⁻)/N into the first of two stages, or for one stage into u⁻
+ * beforehand. */
+static void add_loss(const job *work, int first, int last)
+{
+    const mw_pass *pass = &work->passes[MW_FIRST];
+    const double sign = pass->finish == MW_LEAP ? 2 : -2;
+    for (int p = first; p < last; p++) {
+        const ptrdiff_t start = work->self->planes[p];
+        const double *loss = work->self->plan->inertia.op->loss + start,
+                     *now = pass->in.base + start, *before = work->before + start;
+        double *out = pass->out.base + pass->out.plane[p];
+#pragma omp simd
+        for (size_t k = 0; k < pass->stencils->plane_size; k++)
+            out[k] += sign * loss[k] * (now[k] - before[k]);
+    }
+}
+
 static void take_planes(const job *work, int stage, int first, int last)
 {
     for (int from = first, to; from < last; from = to) {
         to = from + work->self->group < last ? from + work->self->group : last;
+        const bool lossy = work->loaded && stage == MW_FIRST && work->self->plan->inertia.op->loss,
+                   leaps = work->passes[stage].finish == MW_LEAP;
+        if (lossy && leaps)
+            add_loss(work, from, to);
         work->self->kernel(&work->passes[stage], from, to);
+        if (lossy && !leaps)
+            add_loss(work, from, to);
         if (work->loaded)
             mw_loads_add(work->self->loads, stage, work->passes[stage].out, from, to);
     }
@@ -158,7 +182,8 @@ void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stre
         self,
         {{&self->stages[MW_FIRST], MW_STORE, in, between, NULL, stretched ? self->memory : NULL},
          {&self->stages[MW_SECOND], MW_CORRECT, between, out, now}},
-        true};
+        true,
+        before};
     const bool single = self->stages[MW_SECOND].reach == 0;
     mw_team_agree(self->plan->common.grid->team, self->scope);
     exchange(self, now, MW_FIRST);

@@ -38,10 +38,10 @@ void mw_stepper_prime(mw_stepper *self, double *field);
 /* Gives the state a past. On entry `before` holds Δt u_t. */
 void mw_stepper_start(mw_stepper *self);
 
-/* Returns xᵀN(1 − A′/12)⁻¹x, and adds (1 − A′/12)⁻¹x to `solution` unless that is NULL. It spoils x
- * and `room`. */
-double mw_stepper_unfold(mw_stepper *self, double *x, double *room, double *solution,
-                         double most_rounds);
+/* For x in `residual`, returns xᵀN(1 − A′/12)⁻¹x, and adds (1 − A′/12)⁻¹x to `solution` unless that
+ * is NULL. It spoils x and `direction`. */
+double mw_stepper_unfold(mw_stepper *self, double *residual, double *direction, double *solution,
+                         double rounds);
 double mw_stepper_energy(mw_stepper *self);
 
 #endif

@@ -35,11 +35,13 @@ typedef struct {
 } mw_odd_quad;
 
 /* In a layer the flux through each of a node's links, and then their sum, are divided by
- * s = 1 + σ/(−iω). That is y = keep × (x − memory), and then memory += gain × y. */
-enum { MW_FLUX_BEFORE, MW_FLUX_AFTER, MW_FLUX_SUM, MW_FILTERS };
+ * s = 1 + σ/(−iω). That is y = keep × (x − memory), and then memory += gain × y.
+ * Along a radius r the stretch also turns r into r s̄, with σ̄ = ∫σ dr/r. A flux is then times s̄/s,
+ * which lets a part of it `through`, and the sum is over s̄ too. */
+enum { MW_FLUX_BEFORE, MW_FLUX_AFTER, MW_FLUX_SUM, MW_RADIUS, MW_FILTERS };
 
 typedef struct {
-    double keep[MW_FILTERS][MW_LANES], gain[MW_FILTERS][MW_LANES];
+    double keep[MW_FILTERS][MW_LANES], gain[MW_FILTERS][MW_LANES], through[2][MW_LANES];
 } mw_filter;
 
 typedef struct {
@@ -57,6 +59,7 @@ typedef struct {
     int row_count;              /* in a plane */
     const ptrdiff_t *row_start; /* in a plane, for rows from −MW_REACH on, wrapped or clamped */
     size_t plane_size;
+    bool radial;            /* y is a radius */
     const double *slowness; /* to divide by; NULL if the weights hold it */
 
     mw_row *rows;

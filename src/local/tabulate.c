@@ -64,12 +64,33 @@ static void mark_ends(tabulator *work, int axis, const mw_ends *ends)
             mark_near(work, end->index, axis);
 }
 
+static void mark_uneven(tabulator *work, int axis)
+{
+    const mw_operator *op = work->op;
+    for (size_t node = 0; node < op->grid->held; node++) {
+        int index[MW_AXES];
+        size_t before;
+        if (op->conductance[axis][node] == 0)
+            continue;
+        mw_grid_index(op->grid, node, index);
+        if (mw_grid_aperture(op->grid, index, axis, &before) == 0 ||
+            (op->conductance[axis][node] == op->weight[node] &&
+             op->weight[node] == op->weight[before]))
+            continue;
+        mark_near(work, index, axis);
+        mw_grid_index(op->grid, before, index);
+        mark_near(work, index, axis);
+    }
+}
+
 static void mark_walls(tabulator *work)
 {
     const mw_grid *grid = work->op->grid;
     work->near_wall = MW_NEW(work->scratch, uint8_t, grid->nodes);
     for (int a = 0; a < grid->dimension; a++) {
         mark_ends(work, a, &grid->ends[a]);
+        if (work->op->weight)
+            mark_uneven(work, a);
         for (size_t k = 0; k < grid->cut_count; k++) {
             int index[MW_AXES];
             mw_grid_index(grid, grid->cuts[k].node, index);
@@ -360,6 +381,7 @@ static mw_stencils lay_out(mw_scope *scope, const mw_operator *op, int reach)
         rows,
         start,
         grid->stride[grid->slab_axis],
+        grid->problem->axisymmetric,
         op->slowness,
         MW_NEW(scope, mw_row, (size_t)rows * (size_t)grid->count[grid->slab_axis] + 1),
         MW_EMPTY(scope, mw_run),
@@ -393,9 +415,10 @@ mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_ser
     mw_catalogue_add(&work.scales, (double[MW_LANES]){1, 1, 1, 1});
     (void)MW_APPEND(scratch, work.recipe_starts, work.recipe_start_count);
     mark_walls(&work);
+    for (int a = 0; a < MW_AXES; a++)
+        stretches[a] = MW_NEW(scratch, remembered, (size_t)grid->axis[a].count);
     for (int a = 0; a < grid->dimension; a++) {
         tabulate_box(&work, a);
-        stretches[a] = MW_NEW(scratch, remembered, (size_t)grid->axis[a].count);
     }
     mw_row *next = work.made.rows + 1;
     for (int plane = 0; plane < grid->count[grid->slab_axis]; plane++) {

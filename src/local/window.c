@@ -34,7 +34,7 @@ static void fill(const mw_operator *op, const int index[MW_AXES], int axis, int 
     const mw_grid *grid = op->grid;
     const mw_axis *along = &grid->axis[axis];
     const size_t node = window->node[k];
-    window->volume[k] = mw_grid_volume(grid, node, index);
+    window->volume[k] = mw_bulk(op, node, index);
     const mw_end_weights ends = mw_ends_along(op, axis, node);
     window->ground[k] = ends.ground;
     if (ends.damping > 0) /* the field has a slope there, so the wall is no mirror */

@@ -12,9 +12,9 @@ static double checked_speed(const mw_grid *grid, const double point[MW_AXES])
     double moved[MW_AXES]; /* an absorbing layer continues the medium at the face */
     for (int a = 0; a < MW_AXES; a++)
         moved[a] = fmin(fmax(point[a], region->low[a]), region->high[a]);
-    const double speed = mw_field_at(&grid->problem->speed, moved, 0);
+    const double speed = mw_field_at(&grid->problem->medium.speed, moved, 0);
     if (!(speed > 0) || !isnormal(speed * speed))
-        mw_refuse(grid->scope, grid->problem->speed.where,
+        mw_refuse(grid->scope, grid->problem->medium.speed.where,
                   "medium.speed is %g at %s; it must be positive and finite", speed,
                   mw_point_label(point, grid->dimension).text);
     return speed;
@@ -73,7 +73,7 @@ void mw_medium_sample(mw_operator *op)
     const mw_grid *grid = op->grid;
     const mw_problem *problem = grid->problem;
     double point[MW_AXES] = {0};
-    if (!problem->speed.in_space) {
+    if (!problem->medium.speed.in_space) {
         op->least_speed = op->greatest_speed = op->coarse_speed = checked_speed(grid, point);
         return;
     }
@@ -92,8 +92,8 @@ void mw_medium_sample(mw_operator *op)
             extreme[COARSE] = fmax(extreme[COARSE], speed);
     }
     mw_scope *scratch = mw_scope_child(grid->scope);
-    const mw_detail detail =
-        mw_detail_find(scratch, grid, (mw_subject_field){&problem->speed, 0, true, true}, nodal);
+    const mw_detail detail = mw_detail_find(
+        scratch, grid, (mw_subject_field){&problem->medium.speed, 0, true, true}, nodal);
     mw_team_agree(grid->team, grid->scope);
     mw_grid_exchange(grid, nodal, 4);
     op->slowness = detail.anywhere

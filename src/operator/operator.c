@@ -2,31 +2,68 @@
 
 #include <math.h>
 
+#include "operator/matter.h"
 #include "operator/medium.h"
 
 const mw_operator *mw_operator_new(const mw_grid *grid)
 {
     mw_operator *op = MW_NEW(grid->scope, mw_operator, 1);
     op->grid = grid;
-    mw_medium_sample(op);
+    const mw_problem *problem = grid->problem;
+    const mw_field *density = &problem->medium.density;
+    op->unit = (problem->axisymmetric ? 2 * MW_PI : 1) *
+               pow(problem->metres, grid->dimension + problem->axisymmetric - 2) / problem->vacuum /
+               (density->in_space ? 1 : density->constant);
+    if (problem->materials.shape_count || mw_problem_is_weighted(problem) ||
+        mw_problem_has_loss(problem))
+        mw_matter_sample(op);
+    else
+        mw_medium_sample(op);
     return op;
+}
+
+double mw_middle(const mw_grid *grid, size_t node, int j, int part)
+{
+    const mw_axis *y = &grid->axis[1];
+    const double cut =
+        grid->flags[node] & MW_CUT_CELL ? mw_grid_cut_at(grid, node)->middle[part] : 0;
+    return cut > 0 ? cut : y->at[j] + (y->gap[j + 1] - y->gap[j]) / 4;
+}
+
+/* The node's weight, moved to a share of the way to the wall. */
+static double weight_towards(const mw_operator *op, const mw_end *end, double share)
+{
+    const mw_grid *grid = op->grid;
+    if (!grid->problem->axisymmetric)
+        return mw_weight(op, end->node);
+    const double own = grid->axis[1].at[end->index[1]],
+                 middle = mw_middle(grid, end->node, end->index[1], 2);
+    const double y = end->point[1] == own && end->shape == MW_NO_SHAPE && share < 1
+                         ? middle
+                         : own + share * (end->point[1] - own);
+    return op->weight[end->node] * mw_radial(grid->problem, y > 0 ? y : middle) /
+           mw_radial(grid->problem, middle);
 }
 
 double mw_ground_per_area(const mw_operator *op, int axis, const mw_end *end)
 {
     if (end->kind == MW_END_GHOST)
         return mw_link_per_area(op, axis, end->index[axis] + end->side);
-    return end->kind == MW_END_VALUE ? 1 / end->distance : 0;
+    return end->kind == MW_END_VALUE ? weight_towards(op, end, 0.5) / end->distance : 0;
 }
 
 double mw_damping_per_area(const mw_operator *op, const mw_end *end)
 {
-    return end->kind == MW_END_OUTFLOW ? sqrt(mw_slowness(op, end->node)) : 0;
+    const double admittance = end->condition->admittance;
+    return admittance > 0
+               ? admittance * sqrt(mw_slowness(op, end->node)) * weight_towards(op, end, 1)
+               : 0;
 }
 
 double mw_feed_per_area(const mw_operator *op, int axis, const mw_end *end)
 {
-    return end->kind == MW_END_FLUX ? 1 : mw_ground_per_area(op, axis, end);
+    return end->kind == MW_END_FLUX ? weight_towards(op, end, 1)
+                                    : mw_ground_per_area(op, axis, end);
 }
 
 mw_end_weights mw_ends_along(const mw_operator *op, int axis, size_t node)

@@ -1,10 +1,11 @@
 /* The one operator. Every problem is M u″ + C u′ + K u = f on the grid's unknowns, where
  *
  *     uᵀM u = Σ mass u²,   uᵀK u = Σ link (u − u of the node before)² + Σ ground u²,
- *     uᵀC u = Σ damping u²,   f = volume × source + Σ feed × wall data.
+ *     uᵀC u = Σ damping u²,   f = bulk × source + Σ feed × wall data.
  *
  * Every solver, and the energy, reads these weights here. Only what departs from a plain cell is
- * stored. A weight "per area" is over the cell's section, which all the nodes of a line share. */
+ * stored. A weight "per area" is over the cell's section, which all the nodes of a line share; only
+ * an operator with no weights can be taken line by line in that way. */
 #ifndef MW_OPERATOR_OPERATOR_H
 #define MW_OPERATOR_OPERATOR_H
 
@@ -16,6 +17,11 @@ typedef struct {
     double least_speed, greatest_speed;
     double coarse_speed; /* the greatest on the unrefined grid's nodes, which sets the step */
     bool jumps;
+    /* 1/ρ, over that of a uniform medium, and times the radius or its inverse: at each node, and on
+     * each axis for the link to it. All are NULL if that is 1 throughout. */
+    double *weight, *conductance[MW_AXES];
+    double *loss; /* or NULL */
+    double unit;  /* turns sums over the operator into energies and fluxes */
 } mw_operator;
 
 /* Collective. Borrows the grid. */
@@ -26,9 +32,29 @@ static inline double mw_slowness(const mw_operator *op, size_t node)
     return op->slowness ? op->slowness[node] : 1 / (op->greatest_speed * op->greatest_speed);
 }
 
+static inline double mw_weight(const mw_operator *op, size_t node)
+{
+    return op->weight ? op->weight[node] : 1;
+}
+
+/* What a source, or the slowness, is multiplied by. */
+static inline double mw_bulk(const mw_operator *op, size_t node, const int index[MW_AXES])
+{
+    return mw_grid_volume(op->grid, node, index) * mw_weight(op, node);
+}
+
+/* The radius's part in a weight, at a y. */
+static inline double mw_radial(const mw_problem *problem, double y)
+{
+    return !problem->axisymmetric ? 1 : !mw_problem_is_azimuthal(problem) ? y : y > 0 ? 1 / y : 0;
+}
+
+/* The mean y of a cell (`part` 2), or of its side before (0) or after (1) it along x. */
+double mw_middle(const mw_grid *grid, size_t node, int j, int part);
+
 static inline double mw_mass(const mw_operator *op, size_t node, const int index[MW_AXES])
 {
-    return mw_grid_volume(op->grid, node, index) * mw_slowness(op, node);
+    return mw_bulk(op, node, index) * mw_slowness(op, node);
 }
 
 /* The volume per area of a node at `position` on its line. Only in 1D may it be cut. */
@@ -50,7 +76,9 @@ static inline double mw_link(const mw_operator *op, const int index[MW_AXES], in
                              size_t *before)
 {
     const double area = mw_grid_aperture(op->grid, index, axis, before);
-    return area > 0 ? area / op->grid->axis[axis].gap[index[axis]] : 0;
+    return area > 0 ? area / op->grid->axis[axis].gap[index[axis]] *
+                          (op->weight ? op->conductance[axis][mw_grid_node(op->grid, index)] : 1)
+                    : 0;
 }
 
 /* The same, to the `other` node on a side. */

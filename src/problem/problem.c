@@ -5,8 +5,9 @@
 #include "base/text.h"
 
 const char *const mw_condition_names[] = {"dirichlet", "neumann",   "periodic",
-                                          "outflow",   "absorbing", NULL};
-const char *const mw_source_names[] = {"point", "soft", "volume", "points", NULL};
+                                          "outflow",   "absorbing", "impedance",
+                                          "electric",  "magnetic",  NULL};
+const char *const mw_source_names[] = {"point", "soft", "volume", "points", "incident", NULL};
 const char *const mw_method_names[] = {"centered", "diffusive", "local", NULL};
 const char *const mw_quadrature_names[] = {"symmetric", "published", NULL};
 const char *const mw_splitting_names[] = {"plain", "corrected", "averaged", "none", NULL};
@@ -32,7 +33,8 @@ bool mw_problem_has_wall_data(const mw_problem *problem)
 bool mw_problem_has_neumann_data(const mw_problem *problem)
 {
     for (int k = 0; k < problem->region.shape_count; k++)
-        if (problem->walls[k].kind == MW_NEUMANN && !mw_field_is_zero(&problem->walls[k].value))
+        if (problem->walls[k].kind == MW_NEUMANN &&
+            (!mw_field_is_zero(&problem->walls[k].value) || problem->walls[k].admittance > 0))
             return true;
     return false;
 }
@@ -118,7 +120,42 @@ const char **mw_settings_text(mw_scope *scope, const mw_problem *problem,
     return lines;
 }
 
+bool mw_problem_has_impedance(const mw_problem *problem)
+{
+    bool found = false;
+    for (int k = 0; k < problem->region.shape_count; k++)
+        found = found || problem->walls[k].admittance > 0;
+    for (int k = 0; k < 2 * problem->region.dimension; k++)
+        found = found || (problem->faces[k / 2][k % 2].kind == MW_OUTFLOW &&
+                          problem->faces[k / 2][k % 2].admittance != 1);
+    return found;
+}
+
+bool mw_problem_has_loss(const mw_problem *problem)
+{
+    bool found = !mw_field_is_zero(&problem->medium.loss);
+    for (int k = 0; k < problem->materials.shape_count; k++)
+        found = found || !mw_field_is_zero(&problem->matters[k].loss);
+    return found;
+}
+
+bool mw_problem_is_weighted(const mw_problem *problem)
+{
+    bool found = problem->axisymmetric || problem->medium.density.in_space;
+    for (int k = 0; k < problem->materials.shape_count; k++)
+        found = found || problem->matters[k].density.in_space ||
+                problem->matters[k].density.constant != problem->medium.density.constant;
+    return found;
+}
+
 bool mw_problem_is_damped(const mw_problem *problem)
 {
-    return mw_problem_has_face(problem, MW_OUTFLOW);
+    return mw_problem_has_face(problem, MW_OUTFLOW) || mw_problem_has_impedance(problem) ||
+           mw_problem_has_loss(problem);
+}
+
+bool mw_problem_varies(const mw_problem *problem)
+{
+    return problem->medium.speed.in_space || problem->materials.shape_count > 0 ||
+           mw_problem_is_weighted(problem) || mw_problem_has_loss(problem);
 }

@@ -1,4 +1,5 @@
-/* The plain description of what to solve: u_tt/c² − ∇²u = S. It owns nothing and does nothing. */
+/* The plain description of what to solve: (u_tt + 2·loss·u_t)/c² − ρ∇·(∇u/ρ) = S. It owns nothing
+ * and does nothing. */
 #ifndef MW_PROBLEM_PROBLEM_H
 #define MW_PROBLEM_PROBLEM_H
 
@@ -10,15 +11,19 @@
 #define MW_MAX_STEPS 1e10
 #define MW_MAX_SHAPES 10000
 #define MW_MAX_PROBES 10000
+#define MW_MAX_MONITORS 100
+#define MW_MAX_FREQUENCIES 1000
 #define MW_WIDEST_STENCIL 12
 
 typedef enum { MW_DIRICHLET, MW_NEUMANN, MW_PERIODIC, MW_OUTFLOW, MW_ABSORBING } mw_condition_kind;
 
 typedef struct {
     mw_condition_kind kind;
-    mw_field value;   /* u, or its outward normal derivative */
-    double thickness; /* of an absorbing layer; 0 for the default */
+    mw_field value;    /* u, or its outward normal derivative */
+    double thickness;  /* of an absorbing layer; 0 for the default */
+    double admittance; /* Y in ∂u/∂n + (Y/c) u_t = 0, of an outflow face or a Neumann wall */
     mw_where where;
+    bool axis; /* it is the axis of symmetry, which no wall overrules */
 } mw_condition;
 
 typedef struct {
@@ -26,7 +31,7 @@ typedef struct {
     double from, to, spacing;
 } mw_band;
 
-typedef enum { MW_POINT, MW_SOFT, MW_VOLUME, MW_POINTS } mw_source_kind;
+typedef enum { MW_POINT, MW_SOFT, MW_VOLUME, MW_POINTS, MW_INCIDENT } mw_source_kind;
 
 typedef struct {
     mw_source_kind kind;
@@ -34,7 +39,8 @@ typedef struct {
     mw_field profile; /* a soft source's profile, or a volume source's value */
     int axis;         /* a soft source's plane */
     double position;
-    size_t count; /* point sources */
+    double direction[MW_AXES]; /* of an incident wave; a unit vector */
+    size_t count;              /* point sources */
     double (*points)[MW_AXES];
     double *weights;
     const char *file; /* that lists them, or NULL */
@@ -47,6 +53,23 @@ typedef struct {
     double at[MW_AXES];
     mw_where where;
 } mw_probe;
+
+/* The flux through a plane, or out of a box. */
+typedef struct {
+    const char *name;
+    mw_bounds box;
+    int flat; /* the axis across a plane, or -1 */
+    const double *frequencies;
+    size_t frequency_count;
+    mw_where where;
+} mw_monitor;
+
+/* For a field of Maxwell's, the density is the permeability of an E or the permittivity of an H. */
+typedef struct {
+    mw_field speed, density, loss;
+} mw_matter;
+
+typedef enum { MW_EZ, MW_HZ, MW_EPHI, MW_HPHI, MW_SCALAR } mw_component;
 
 typedef enum { MW_CENTERED, MW_DIFFUSIVE, MW_LOCAL, MW_ANY_METHOD } mw_method_kind;
 typedef enum { MW_SYMMETRIC, MW_PUBLISHED } mw_quadrature;
@@ -92,8 +115,13 @@ typedef struct {
     int refinement; /* cells and steps are multiplied by 2 to this power */
     mw_where grid_where;
 
-    mw_field speed;
-    mw_condition *walls; /* one for each shape */
+    bool axisymmetric; /* y is the radius */
+    mw_component component;
+    double metres,
+        vacuum; /* the unit of length, and μ₀ for an E or ε₀ for an H; without units, 1 */
+    mw_matter medium, *matters; /* one of those for each material */
+    mw_region materials;        /* later shapes lie on top */
+    mw_condition *walls;        /* one for each shape */
     mw_condition faces[MW_AXES][2];
     mw_field initial, velocity, exact;
     bool has_exact;
@@ -106,6 +134,8 @@ typedef struct {
 
     mw_probe *probes;
     size_t probe_count;
+    mw_monitor *monitors;
+    size_t monitor_count;
     mw_output output;
 } mw_problem;
 
@@ -125,8 +155,19 @@ const char **mw_settings_text(mw_scope *scope, const mw_problem *problem,
 bool mw_problem_has_source(const mw_problem *problem, mw_source_kind kind);
 /* Whether any wall or face has data that is not zero. */
 bool mw_problem_has_wall_data(const mw_problem *problem);
-/* The same, of the Neumann walls of shapes. */
+/* Whether a Neumann wall of a shape has data or an admittance. */
 bool mw_problem_has_neumann_data(const mw_problem *problem);
+bool mw_problem_has_impedance(const mw_problem *problem);
+bool mw_problem_has_loss(const mw_problem *problem);
+/* Whether masses and links have weights besides the speed: a density that varies, or the radius. */
+bool mw_problem_is_weighted(const mw_problem *problem);
+/* Whether the unknown is the radius times the field. */
+static inline bool mw_problem_is_azimuthal(const mw_problem *problem)
+{
+    return problem->component == MW_EPHI || problem->component == MW_HPHI;
+}
+/* Whether the operator needs a value at each node. */
+bool mw_problem_varies(const mw_problem *problem);
 bool mw_problem_is_damped(const mw_problem *problem);
 bool mw_problem_has_face(const mw_problem *problem, mw_condition_kind kind);
 /* What drives the field: each source's signal or value, then the data of each wall and face; NULL

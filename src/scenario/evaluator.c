@@ -265,7 +265,7 @@ static int dependence(const char *from, const char *to)
     int uses = 0;
     for (const char *at = from; at < to; at++)
         if ((at == from || !isalnum((unsigned char)at[-1])) && !isalnum((unsigned char)at[1]))
-            uses |= strchr("xyz", *at) ? 1 << (*at - 'x') : *at == 't' ? IN_TIME : 0;
+            uses |= *at >= 'x' && *at <= 'z' ? 1 << (*at - 'x') : *at == 't' ? IN_TIME : 0;
     return uses;
 }
 

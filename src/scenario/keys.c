@@ -6,6 +6,9 @@ const char *const mw_shape_words[] = {"interval",  "circle", "sphere",   "ellips
                                       "rectangle", "box",    "cylinder", "polygon",
                                       "level_set", "screen", NULL};
 static const char *const OPS[] = {"add", "cut", "intersect", NULL};
+static const char *const COORDINATES[] = {"cartesian", "axisymmetric", NULL};
+static const char *const COMPONENTS[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
+static const char *const UNITS[] = {"m", "cm", "mm", "um", NULL};
 static const char *const PRECISIONS[] = {"double", "single", NULL};
 
 /* clang-format off */
@@ -20,8 +23,10 @@ static const mw_key SAMPLES[] = {
 
 static const mw_key CONDITION[] = {
     {"type", MW_KEY_CHOICE, .fallback = "\"dirichlet\"", .choices = mw_condition_names},
-    {"value", MW_KEY_FORMULA, .fallback = "0", .only = "dirichlet neumann", .members = SAMPLES},
+    {"value", MW_KEY_FORMULA, .fallback = "0", .only = "dirichlet neumann electric magnetic", .members = SAMPLES},
     {"thickness", MW_KEY_POSITIVE, .only = "absorbing"},
+    {"admittance", MW_KEY_NOT_NEGATIVE, .only = "impedance", .rival = "absorption", .required = true},
+    {"absorption", MW_KEY_NOT_NEGATIVE, .only = "impedance", .rival = "admittance"},
     {0}};
 
 static const mw_key BAND[] = {
@@ -38,27 +43,46 @@ static const mw_key GRID[] = {
     {"cells", MW_KEY_COUNT, MW_EACH_AXIS, .rival = "spacing"},
     {"spacing", MW_KEY_POSITIVE, MW_EACH_AXIS, .rival = "cells"},
     {"refine", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = BAND},
+    {"coordinates", MW_KEY_CHOICE, .choices = COORDINATES},
     {0}};
+
+#define MATTER \
+    {"density", MW_KEY_FORMULA, .members = DATASET}, \
+    {"loss", MW_KEY_FORMULA, .members = DATASET}, \
+    {"permittivity", MW_KEY_FORMULA, .members = DATASET}, \
+    {"permeability", MW_KEY_FORMULA, .members = DATASET}, \
+    {"conductivity", MW_KEY_FORMULA, .members = DATASET},
+
+#define OUTLINE \
+    {"center", MW_KEY_REAL, MW_POINT_OF, .only = "circle sphere ellipse", .required = true}, \
+    {"radius", MW_KEY_POSITIVE, .only = "circle sphere cylinder", .required = true}, \
+    {"radii", MW_KEY_POSITIVE, MW_PAIR, .only = "ellipse", .required = true}, \
+    {"angle", MW_KEY_REAL, .fallback = "0", .only = "ellipse"}, \
+    {"min", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true}, \
+    {"max", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true}, \
+    {"from", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true}, \
+    {"to", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true}, \
+    {"points", MW_KEY_REAL, MW_PAIRS, .only = "polygon", .rival = "file", .required = true}, \
+    {"file", MW_KEY_FILE, .only = "polygon", .rival = "points"}, \
+    {"value", MW_KEY_FORMULA, .only = "level_set", .required = true},
 
 static const mw_key MEDIUM[] = {
     {"speed", MW_KEY_FORMULA, .fallback = "1", .members = DATASET},
+    MATTER
     {0}};
 
 static const mw_key SHAPE[] = {
     {"shape", MW_KEY_CHOICE, .required = true, .choices = mw_shape_words},
     {"op", MW_KEY_CHOICE, .choices = OPS},
     {"wall", MW_KEY_GROUP, .fallback = "{}", .members = CONDITION},
-    {"center", MW_KEY_REAL, MW_POINT_OF, .only = "circle sphere ellipse", .required = true},
-    {"radius", MW_KEY_POSITIVE, .only = "circle sphere cylinder", .required = true},
-    {"radii", MW_KEY_POSITIVE, MW_PAIR, .only = "ellipse", .required = true},
-    {"angle", MW_KEY_REAL, .fallback = "0", .only = "ellipse"},
-    {"min", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true},
-    {"max", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true},
-    {"from", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true},
-    {"to", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true},
-    {"points", MW_KEY_REAL, MW_PAIRS, .only = "polygon", .rival = "file", .required = true},
-    {"file", MW_KEY_FILE, .only = "polygon", .rival = "points"},
-    {"value", MW_KEY_FORMULA, .only = "level_set", .required = true},
+    OUTLINE
+    {0}};
+
+static const mw_key MATERIAL[] = {
+    {"shape", MW_KEY_CHOICE, .required = true, .choices = mw_shape_words},
+    OUTLINE
+    {"speed", MW_KEY_FORMULA, .members = DATASET},
+    MATTER
     {0}};
 
 static const mw_key BOUNDARY[] = {
@@ -79,7 +103,8 @@ static const mw_key INITIAL[] = {
 static const mw_key SOURCE[] = {
     {"type", MW_KEY_CHOICE, .required = true, .choices = mw_source_names},
     {"at", MW_KEY_REAL, MW_POINT_OF, .only = "point", .required = true},
-    {"signal", MW_KEY_FORMULA, .only = "point soft points", .required = true, .members = SAMPLES},
+    {"signal", MW_KEY_FORMULA, .only = "point soft points incident", .required = true, .members = SAMPLES},
+    {"direction", MW_KEY_REAL, MW_POINT_OF, .only = "incident", .required = true},
     {"x", MW_KEY_REAL, .only = "soft"},
     {"y", MW_KEY_REAL, .only = "soft"},
     {"z", MW_KEY_REAL, .only = "soft"},
@@ -110,6 +135,19 @@ static const mw_key PROBE[] = {
     {"at", MW_KEY_REAL, MW_POINT_OF, .required = true},
     {0}};
 
+static const mw_key RANGE[] = {
+    {"from", MW_KEY_POSITIVE, .required = true},
+    {"to", MW_KEY_POSITIVE, .required = true},
+    {"count", MW_KEY_COUNT, .required = true},
+    {0}};
+
+static const mw_key MONITOR[] = {
+    {"name", MW_KEY_TEXT},
+    {"min", MW_KEY_REAL, MW_POINT_OF, .required = true},
+    {"max", MW_KEY_REAL, MW_POINT_OF, .required = true},
+    {"frequencies", MW_KEY_POSITIVE, MW_ANY_NUMBER_OF, .required = true, .members = RANGE},
+    {0}};
+
 static const mw_key OUTPUT[] = {
     {"file", MW_KEY_TEXT, .incidental = true},
     {"every", MW_KEY_POSITIVE, .rival = "times", .incidental = true},
@@ -127,7 +165,10 @@ static const mw_key TOP[] = {
     {"grid", MW_KEY_GROUP, .required = true, .members = GRID},
     {"accuracy", MW_KEY_POSITIVE, .incidental = true},
     {"refinement", MW_KEY_WHOLE, .fallback = "0"},
+    {"field", MW_KEY_CHOICE, .choices = COMPONENTS},
+    {"length_unit", MW_KEY_CHOICE, .choices = UNITS},
     {"medium", MW_KEY_GROUP, .fallback = "{}", .members = MEDIUM},
+    {"materials", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = MATERIAL},
     {"geometry", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = SHAPE},
     {"boundary", MW_KEY_GROUP, .fallback = "{}", .members = BOUNDARY},
     {"initial", MW_KEY_GROUP, .fallback = "{}", .members = INITIAL},
@@ -135,6 +176,7 @@ static const mw_key TOP[] = {
     {"sources", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = SOURCE},
     {"time", MW_KEY_GROUP, .required = true, .members = TIME},
     {"probes", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = PROBE},
+    {"monitors", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = MONITOR},
     {"output", MW_KEY_GROUP, .fallback = "{}", .members = OUTPUT},
     {"scheme", MW_KEY_GROUP, .fallback = "{}", .members = SCHEME},
     {0}};

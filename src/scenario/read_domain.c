@@ -101,25 +101,84 @@ void mw_read_grid(const mw_reading *r, const mw_setting *root)
                   nodes, mw_bytes_label(24 * nodes).text, MW_MAX_NODES, MW_MAX_CELLS);
 }
 
-static mw_condition read_condition(const mw_reading *r, const mw_setting *given)
+/* The words after those of mw_condition_kind. */
+enum { IMPEDANCE = MW_ABSORBING + 1, ELECTRIC, MAGNETIC };
+
+static double read_admittance(const mw_reading *r, const mw_setting *given)
 {
-    mw_setting *value = mw_member(given, "value");
-    return (mw_condition){(mw_condition_kind)mw_number_or(given, "type", 0),
-                          value ? mw_read_field(r, value, MW_USES_SPACE | MW_USES_TIME)
-                                : (mw_field){0},
-                          mw_number_or(given, "thickness", 0), given->where};
+    const double absorption = mw_number_or(given, "absorption", 0), echo = sqrt(1 - absorption);
+    if (absorption > 1)
+        mw_refuse(r->scope, mw_member(given, "absorption")->where,
+                  "'absorption' is a share of the energy, so it cannot be %g; the most is 1",
+                  absorption);
+    return mw_number_or(given, "admittance", (1 - echo) / (1 + echo));
+}
+
+static mw_condition read_condition(const mw_reading *r, const mw_setting *given, bool face)
+{
+    const mw_component component = r->problem->component;
+    mw_setting *value = mw_member(given, "value"), *type = mw_member(given, "type");
+    if (type->defaulted && component != MW_SCALAR) {
+        type->string = mw_condition_names[ELECTRIC];
+        type->number = ELECTRIC;
+    }
+    const int word = (int)type->number;
+    mw_condition made = {
+        (mw_condition_kind)word,
+        value ? mw_read_field(r, value, MW_USES_SPACE | MW_USES_TIME) : (mw_field){0},
+        mw_number_or(given, "thickness", 0),
+        word == IMPEDANCE ? read_admittance(r, given) : word == MW_OUTFLOW, given->where};
+    if (word >= ELECTRIC && component == MW_SCALAR)
+        mw_refuse(r->scope, type->where,
+                  "a wall can be \"%s\" only with a 'field'; add one, or use \"dirichlet\" or "
+                  "\"neumann\"",
+                  type->string);
+    if (word >= ELECTRIC)
+        made.kind = (word == ELECTRIC) == (component == MW_EZ || component == MW_EPHI)
+                        ? MW_DIRICHLET
+                        : MW_NEUMANN;
+    if (word == IMPEDANCE)
+        made.kind = face && made.admittance > 0 ? MW_OUTFLOW : MW_NEUMANN;
+    if (mw_problem_is_azimuthal(r->problem) && !mw_field_is_zero(&made.value))
+        mw_refuse(
+            r->scope, given->where,
+            "a wall's 'value' does not work with Ephi or Hphi; drive the field with a source");
+    return made;
+}
+
+/* Symmetry alone holds on the axis. */
+static void read_radius(const mw_reading *r, const mw_setting *boundary)
+{
+    mw_problem *problem = r->problem;
+    const mw_setting *given = mw_member(boundary, "y_min");
+    if (problem->region.low[1] < 0 || problem->faces[1][1].kind == MW_PERIODIC)
+        mw_refuse(r->scope, problem->grid_where,
+                  "y is the radius of an axisymmetric grid, so it cannot be negative or periodic");
+    if (problem->region.low[1] > 0) {
+        if (problem->faces[1][0].kind == MW_ABSORBING)
+            mw_refuse(r->scope, problem->faces[1][0].where,
+                      "the inner face of an axisymmetric grid cannot absorb; start y at 0, or give "
+                      "y_min a wall");
+        return;
+    }
+    if (given)
+        mw_refuse(r->scope, given->where,
+                  "y = 0 is the axis, which takes no condition; remove boundary.y_min");
+    problem->faces[1][0] =
+        (mw_condition){mw_problem_is_azimuthal(problem) ? MW_DIRICHLET : MW_NEUMANN,
+                       .where = problem->grid_where, .axis = true};
 }
 
 void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
 {
-    const mw_condition rest = read_condition(r, mw_member(boundary, "default"));
+    const mw_condition rest = read_condition(r, mw_member(boundary, "default"), true);
     for (int a = 0; a < MW_AXES; a++) {
         mw_condition *faces = r->problem->faces[a];
         for (int side = 0; side < 2; side++) {
             const mw_setting *given = mw_member(
                 boundary, mw_format(r->scope, "%s_%s", mw_axis_names[a], side ? "max" : "min"));
             if (a < r->problem->region.dimension)
-                faces[side] = given ? read_condition(r, given) : rest;
+                faces[side] = given ? read_condition(r, given, true) : rest;
             else if (given)
                 mw_refuse(r->scope, given->where, "the grid has no %s axis; remove boundary.%s",
                           mw_axis_names[a], given->name);
@@ -130,6 +189,8 @@ void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
                 "only one %s face is periodic; make both %s_min and %s_max periodic, or neither",
                 mw_axis_names[a], mw_axis_names[a], mw_axis_names[a]);
     }
+    if (r->problem->axisymmetric)
+        read_radius(r, boundary);
 }
 
 static void read_polygon(const mw_reading *r, const mw_setting *given, mw_shape *shape)
@@ -178,7 +239,7 @@ static void check_extent(const mw_reading *r, const mw_shape *shape)
                   "'from' and 'to' are the same point; give this shape a length");
 }
 
-static mw_shape read_shape(const mw_reading *r, mw_setting *given)
+mw_shape mw_read_shape(const mw_reading *r, const mw_setting *given)
 {
     const mw_region *region = &r->problem->region;
     const mw_setting *word = mw_member(given, "shape");
@@ -188,10 +249,6 @@ static mw_shape read_shape(const mw_reading *r, mw_setting *given)
         .name = mw_format(r->scope, "%s (%s)", mw_setting_path(r->scope, given), word->string),
         .where = given->where};
     const bool screen = shape.kind == MW_SCREEN;
-    if (!mw_member(given, "op"))
-        mw_setting_put(r->scope, given, "op",
-                       mw_tree_value(r->scope, screen ? "\"cut\"" : "\"add\"", given->where))
-            ->number = screen ? MW_CUT : MW_ADD;
     shape.op = (mw_shape_op)mw_number_or(given, "op", 0);
     if (!(SHAPES[(int)word->number].dimensions >> (region->dimension - 1) & 1))
         mw_refuse(r->scope, word->where,
@@ -230,13 +287,19 @@ void mw_read_geometry(const mw_reading *r, const mw_setting *shapes)
     problem->region.shape_count = (int)count;
     problem->walls = MW_NEW(r->scope, mw_condition, count);
     for (size_t k = 0; k < count; k++) {
-        problem->region.shapes[k] = read_shape(r, shapes->items[k]);
+        mw_setting *given = shapes->items[k];
+        const bool screen = SHAPES[(int)mw_number_or(given, "shape", 0)].kind == MW_SCREEN;
+        if (!mw_member(given, "op"))
+            mw_setting_put(r->scope, given, "op",
+                           mw_tree_value(r->scope, screen ? "\"cut\"" : "\"add\"", given->where))
+                ->number = screen ? MW_CUT : MW_ADD;
+        problem->region.shapes[k] = mw_read_shape(r, given);
         const mw_condition *wall = &problem->walls[k];
-        problem->walls[k] = read_condition(r, mw_member(shapes->items[k], "wall"));
+        problem->walls[k] = read_condition(r, mw_member(shapes->items[k], "wall"), false);
         if (wall->kind > MW_NEUMANN)
             mw_refuse(r->scope, wall->where,
                       "a shape's wall cannot be \"%s\", as only the box's faces can; use "
-                      "\"dirichlet\" or \"neumann\"",
+                      "\"dirichlet\", \"neumann\" or \"impedance\"",
                       mw_condition_names[wall->kind]);
     }
     mw_region_index(r->scope, &problem->region);

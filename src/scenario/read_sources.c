@@ -1,4 +1,5 @@
-/* Sources and probes. */
+/* Sources, probes and monitors. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,6 +44,32 @@ static void read_points(const mw_reading *r, const mw_setting *given, mw_source 
     source->file = rows.lines ? mw_member(given, "file")->string : NULL;
 }
 
+static void read_direction(const mw_reading *r, const mw_setting *given, mw_source *source)
+{
+    const mw_problem *problem = r->problem;
+    mw_read_numbers(mw_member(given, "direction"), source->direction);
+    const double length = sqrt(mw_dot(source->direction, source->direction));
+    if (!isnormal(length))
+        mw_refuse(r->scope, given->where, "an incident wave needs a direction that is not zero");
+    if (problem->medium.speed.in_space || problem->medium.density.in_space ||
+        !mw_field_is_zero(&problem->medium.loss) || mw_problem_is_azimuthal(problem))
+        mw_refuse(r->scope, given->where,
+                  "an incident wave needs a uniform medium with no loss, and is no Ephi or Hphi; "
+                  "put the scatterer in 'materials'");
+    for (int k = 0; k < 2 * problem->region.dimension; k++) {
+        const mw_condition *face = &problem->faces[k / 2][k % 2];
+        const bool glides = source->direction[k / 2] == 0 &&
+                            (face->kind == MW_PERIODIC || face->kind == MW_NEUMANN);
+        if (face->kind != MW_ABSORBING && !glides)
+            mw_refuse(r->scope, given->where,
+                      "an incident wave needs absorbing faces, or Neumann or periodic ones that it "
+                      "runs along; %s_%s is neither",
+                      mw_axis_names[k / 2], k % 2 ? "max" : "min");
+    }
+    for (int a = 0; a < MW_AXES; a++)
+        source->direction[a] /= length;
+}
+
 void mw_read_sources(const mw_reading *r, const mw_setting *sources)
 {
     for (size_t k = 0; k < mw_count_of(sources); k++) {
@@ -56,8 +83,14 @@ void mw_read_sources(const mw_reading *r, const mw_setting *sources)
             source.signal = mw_read_field(r, mw_member(given, "signal"), MW_USES_TIME);
         if (source.kind == MW_SOFT)
             read_plane(r, given, &source);
+        else if (source.kind == MW_INCIDENT)
+            read_direction(r, given, &source);
         else if (source.kind != MW_VOLUME)
             read_points(r, given, &source);
+        else if (r->problem->component != MW_SCALAR)
+            mw_refuse(r->scope, given->where,
+                      "a volume source does not work with a 'field'; use point sources, which are "
+                      "currents");
         *MW_APPEND(r->scope, r->problem->sources, r->problem->source_count) = source;
     }
 }
@@ -97,4 +130,63 @@ void mw_read_probes(const mw_reading *r, const mw_setting *probes)
         *MW_APPEND(r->scope, problem->probes, problem->probe_count) = probe;
     }
     check_names(r);
+}
+
+static void read_frequencies(const mw_reading *r, const mw_setting *given, mw_monitor *monitor)
+{
+    const bool range = given->kind == MW_GROUP;
+    const double count = range ? mw_number_or(given, "count", 0) : (double)given->count;
+    if (count < 1 || count > MW_MAX_FREQUENCIES)
+        mw_refuse(r->scope, given->where, "a monitor takes from 1 to %d frequencies",
+                  MW_MAX_FREQUENCIES);
+    double *values = MW_NEW(r->scope, double, monitor->frequency_count = (size_t)count);
+    for (size_t k = 0; k < monitor->frequency_count; k++) {
+        const double part = (double)k / fmax(1, count - 1);
+        values[k] = range ? (1 - part) * mw_number_or(given, "from", 0) +
+                                part * mw_number_or(given, "to", 0)
+                          : given->items[k]->number;
+    }
+    monitor->frequencies = values;
+}
+
+static void read_extent(const mw_reading *r, const mw_setting *given, mw_monitor *monitor)
+{
+    const mw_region *box = &r->problem->region;
+    int flats = 0;
+    mw_read_numbers(mw_member(given, "min"), monitor->box.low);
+    mw_read_numbers(mw_member(given, "max"), monitor->box.high);
+    for (int a = 0; a < box->dimension; a++) {
+        const double low = monitor->box.low[a], high = monitor->box.high[a],
+                     slack = 1e-9 * (box->high[a] - box->low[a]);
+        if (low > high || low < box->low[a] - slack || high > box->high[a] + slack)
+            mw_refuse(r->scope, given->where,
+                      "a monitor needs min <= max, within the box's %g to %g on %s; absorbing "
+                      "layers lie outside that",
+                      box->low[a], box->high[a], mw_axis_names[a]);
+        flats += low == high;
+        monitor->flat = low == high ? a : monitor->flat;
+    }
+    if (flats > 1)
+        mw_refuse(r->scope, given->where,
+                  "a monitor is a plane or a box, so min and max may agree on one axis at most");
+}
+
+void mw_read_monitors(const mw_reading *r, const mw_setting *monitors)
+{
+    mw_problem *problem = r->problem;
+    if (mw_count_of(monitors) > MW_MAX_MONITORS)
+        mw_refuse(r->scope, monitors->where, "there are more monitors than the limit of %d",
+                  MW_MAX_MONITORS);
+    for (size_t k = 0; k < mw_count_of(monitors); k++) {
+        const mw_setting *given = monitors->items[k], *name = mw_member(given, "name");
+        mw_monitor monitor = {name ? name->string : mw_format(r->scope, "monitor%zu", k),
+                              .flat = -1, .where = given->where};
+        read_extent(r, given, &monitor);
+        read_frequencies(r, mw_member(given, "frequencies"), &monitor);
+        for (size_t n = 0; n < k; n++)
+            if (strcmp(problem->monitors[n].name, monitor.name) == 0)
+                mw_refuse(r->scope, given->where, "two monitors are named '%.100s'; rename one",
+                          monitor.name);
+        *MW_APPEND(r->scope, problem->monitors, problem->monitor_count) = monitor;
+    }
 }

@@ -30,6 +30,11 @@ mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *cons
 /* A formula, a sampled signal or a dataset. Datasets need the box to have been read. */
 mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed);
 
+/* The field, the units and the coordinates. It comes before all else. */
+void mw_read_physics(const mw_reading *r, const mw_setting *root);
+void mw_read_matter(const mw_reading *r, const mw_setting *root);
+mw_shape mw_read_shape(const mw_reading *r, const mw_setting *given);
+void mw_read_monitors(const mw_reading *r, const mw_setting *monitors);
 void mw_read_grid(const mw_reading *r, const mw_setting *root);
 void mw_read_geometry(const mw_reading *r, const mw_setting *shapes);
 void mw_read_boundary(const mw_reading *r, const mw_setting *boundary);

@@ -7,7 +7,7 @@
 #include "scenario/keys.h"
 #include "scenario/reading.h"
 
-enum { MOST_FREQUENCIES = 1000, BEST_COMPRESSION = 9 };
+enum { BEST_COMPRESSION = 9 };
 
 static const double *read_list(mw_scope *scope, const mw_setting *list, size_t *count)
 {
@@ -34,9 +34,9 @@ static void read_output(const mw_reading *r, const mw_setting *given)
     if (output->compress > BEST_COMPRESSION)
         mw_refuse(r->scope, compress->where,
                   "output.compress must be true, false, or a level from 0 to 9");
-    if (output->frequency_count > MOST_FREQUENCIES)
+    if (output->frequency_count > MW_MAX_FREQUENCIES)
         mw_refuse(r->scope, given->where, "output.frequencies has more than the limit of %d",
-                  MOST_FREQUENCIES);
+                  MW_MAX_FREQUENCIES);
     if (output->frequency_count && output->transform_from >= r->problem->end)
         mw_refuse(r->scope, given->where, "output.transform_from must come before time.end");
     for (size_t k = 0; k < output->time_count; k++) {
@@ -92,9 +92,10 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
     if (problem->accuracy >= 1)
         mw_refuse(r->scope, mw_member(root, "accuracy")->where,
                   "accuracy is a relative error, so it must be below 1; 1%% is 0.01");
+    mw_read_physics(r, root);
     mw_read_grid(r, root);
     mw_read_geometry(r, mw_member(root, "geometry"));
-    problem->speed = mw_read_field(r, mw_member(mw_member(root, "medium"), "speed"), MW_USES_SPACE);
+    mw_read_matter(r, root);
     problem->initial = mw_read_field(r, mw_member(initial, "u"), MW_USES_SPACE | MW_USES_TIME);
     problem->velocity = mw_read_field(r, mw_member(initial, "ut"), MW_USES_SPACE | MW_USES_TIME);
     problem->has_exact = mw_member(root, "exact");
@@ -107,6 +108,7 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
     problem->time_where = time->where;
     read_scheme(r, mw_member(root, "scheme"));
     mw_read_probes(r, mw_member(root, "probes"));
+    mw_read_monitors(r, mw_member(root, "monitors"));
     read_output(r, mw_member(root, "output"));
 }
 
@@ -178,6 +180,8 @@ mw_scenario *mw_scenario_with(mw_scope *scope, const mw_scenario *scenario,
     for (size_t k = 0; k < overrides.set_count; k++)
         mw_tree_override(scope, made->root, overrides.sets[k]);
     mw_keys_apply(scope, made->root, scenario->parameters, made->problem.region.dimension);
+    if (made->problem.component != MW_SCALAR)
+        mw_setting_remove(mw_member(made->root, "medium"), "speed");
     return made;
 }
 

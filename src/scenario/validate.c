@@ -175,7 +175,9 @@ static void check_list(const checker *c, mw_setting *setting, const mw_key *key,
 
 static void check_key(const checker *c, mw_setting *setting, const mw_key *key)
 {
-    if (key->shape == MW_ONE)
+    if (key->type <= MW_KEY_COUNT && key->members && setting->kind == MW_GROUP)
+        check_group(c, setting, key->members);
+    else if (key->shape == MW_ONE)
         check_value(c, setting, key);
     else
         check_list(c, setting, key, key->shape);
@@ -201,7 +203,7 @@ static void add_lines(mw_text *out, const mw_setting *setting, const mw_key *key
 {
     if (!setting || key->incidental)
         return;
-    if (key->type == MW_KEY_PARAMETERS || (setting->kind == MW_LIST && key->members)) {
+    if (key->type == MW_KEY_PARAMETERS || (setting->kind == MW_LIST && key->type == MW_KEY_GROUP)) {
         for (size_t k = 0; k < setting->count; k++)
             add_lines(out, setting->items[k], key->members ? key : &(mw_key){0});
     } else if (setting->kind == MW_GROUP) {

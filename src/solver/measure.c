@@ -29,7 +29,8 @@ void mw_measure_error(const mw_simulation *simulation, double error[2])
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         if (~grid->flags[at.node] & (MW_INSIDE | MW_UNKNOWN) || mw_grid_in_layer(grid, at.index))
             continue;
-        const double difference = fabs(simulation->state.now[at.node] - exact[at.node]);
+        const double difference = fabs(simulation->state.now[at.node] - exact[at.node]) /
+                                  mw_grid_lever(grid, at.index[1]);
         error[0] += mw_grid_volume(grid, at.node, at.index) * difference * difference;
         error[1] = difference > error[1] ? difference : error[1];
     }
@@ -53,6 +54,7 @@ void mw_measure_points(const mw_simulation *simulation, size_t count, const doub
             !mw_taps_find(grid, point, rule, taps))
             mw_refuse(simulation->scope, MW_NOWHERE, "point %zu, at %s, is outside the domain", k,
                       mw_point_label(point, grid->dimension).text);
+        mw_taps_unlever(grid, taps);
         if (values)
             values[k] = weighted_sum(taps, field);
         for (size_t a = 0; a < dimension && gradients; a++) {

@@ -30,12 +30,34 @@ static void place_probes(mw_simulation *simulation)
                       "probe '%.100s' at %s is outside the domain, or in a part that no node "
                       "reaches; move it inside",
                       probe->name, mw_point_label(probe->at, grid->dimension).text);
+        mw_taps_unlever(grid, &simulation->probes[k]);
         if (mw_is_on_dirichlet_wall(grid, probe->at, MW_ALL_AXES))
             mw_warn_counted(simulation->scope, probe->where,
                             "probe '%.100s' is on a Dirichlet wall, so it reads only the wall's "
                             "own value; move it "
                             "inside, or make the wall \"neumann\"",
                             probe->name);
+    }
+}
+
+/* An incident wave may be in the box from the start. */
+static void add_incident(mw_simulation *simulation)
+{
+    const mw_grid *grid = simulation->grid;
+    const double nudge = 1e-3 * simulation->plan->dt;
+    for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
+        double point[MW_AXES];
+        mw_grid_point(grid, at.index, point);
+        const double value = grid->flags[at.node] & MW_UNKNOWN && !mw_grid_in_layer(grid, at.index)
+                                 ? mw_incident_at(grid->problem, point, 0)
+                                 : 0;
+        if (value == 0)
+            continue;
+        simulation->state.now[at.node] += value;
+        simulation->state.before[at.node] +=
+            (4 * mw_incident_at(grid->problem, point, nudge) - 3 * value -
+             mw_incident_at(grid->problem, point, 2 * nudge)) /
+            2 * simulation->plan->dt / nudge;
     }
 }
 
@@ -82,12 +104,15 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
     mw_simulation *simulation = planned(scope, problem, team, options);
     const mw_plan *plan = simulation->plan;
     place_probes(simulation);
+    simulation->monitors = mw_monitors_new(scope, plan->op, plan->dt);
     if (problem->source_count || options.driven) {
         simulation->state.sources = mw_sources_new(scope, plan->intake);
         /* This refuses a signal that starts badly. */
         mw_sources_at_step(simulation->state.sources, -(plan->scheme.method == MW_DIFFUSIVE));
     }
     sample_initial(simulation);
+    if (mw_problem_has_source(problem, MW_INCIDENT))
+        add_incident(simulation);
     if (options.silent)
         return simulation;
     const mw_sketch sketch = mw_sketch_of(plan);
@@ -126,7 +151,7 @@ double mw_simulation_energy(const mw_simulation *simulation)
             : mw_energy_by_differences(plan->op, simulation->state.now, simulation->state.before,
                                        mw_simulation_time(simulation, simulation->step), plan->dt);
     mw_team_reduce(plan->grid->team, simulation->scope, &energy, 1, MW_SUM);
-    return energy;
+    return energy * plan->op->unit;
 }
 
 double mw_simulation_time(const mw_simulation *simulation, long step)

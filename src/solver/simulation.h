@@ -5,6 +5,7 @@
 #include "accuracy/predict.h"
 #include "grid/taps.h"
 #include "method/method.h"
+#include "solver/monitor.h"
 
 /* Others may read these; only a restart writes `step` and the fields. */
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
 
     long step;
     mw_state state;
+    mw_monitors monitors;
     mw_taps *probes, *spare_taps;
     void *stepper; /* the method's own */
 } mw_simulation;

@@ -161,8 +161,10 @@ static double compare_fields(mw_scope *scope, const mw_simulation *fine,
             is_at_source(coarse, drawn[k].point) ||
             !mw_taps_find(fine->grid, drawn[k].point,
                           (mw_tap_rule){MW_WIDEST_TAPS, MW_ALL_AXES, MW_TRUST_QUIET_WALLS}, &taps);
+        mw_taps_unlever(fine->grid, &taps);
         for (size_t n = 0; n < taps.count; n++)
-            found[k][0] += taps.items[n].weight * fine->state.now[taps.items[n].node];
+            found[k][0] += (mw_problem_is_azimuthal(grid->problem) ? drawn[k].point[1] : 1) *
+                           taps.items[n].weight * fine->state.now[taps.items[n].node];
     }
     mw_team_reduce(grid->team, scope, *found, 2 * count, MW_SUM);
     for (size_t k = 0; k < count; k++)
@@ -195,6 +197,7 @@ mw_estimate mw_verify(mw_scope *scope, const mw_simulation *run, const double *t
     double largest_square = square_of(run);
     problem.end = mw_simulation_time(run, run->plan->steps);
     problem.output = (mw_output){0};
+    problem.monitor_count = 0;
     for (int k = 0; k < 2 * MW_AXES; k++) /* so that a thin layer's echo is seen */
         problem.faces[k / 2][k % 2].thickness = 0;
     mw_simulation *companion =

@@ -64,7 +64,8 @@ static void assemble(mw_cholesky *self, const mw_system *system)
 /* Not by METIS, which reseeds rand() and takes over the process's signals while it works. */
 static void analyse(mw_cholesky *self, long *order)
 {
-    _Static_assert(sizeof(long) == sizeof(SuiteSparse_long), "CHOLMOD's indices are longs");
+    _Static_assert(_Generic((SuiteSparse_long)0, long : 1, default : 0),
+                   "CHOLMOD's indices are longs");
     self->common.nmethods = order ? 2 : 1;
     self->common.method[0].ordering = CHOLMOD_AMD;
     self->common.method[1].ordering = CHOLMOD_GIVEN;

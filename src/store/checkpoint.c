@@ -73,19 +73,28 @@ static void write_past(mw_scope *scope, mw_hdf *hdf, mw_team *team, mw_past past
     }
 }
 
-static void restore_past(mw_hdf *hdf, const mw_simulation *simulation)
+static void read_past(mw_hdf *hdf, mw_past past)
 {
-    const mw_method *method = simulation->plan->method;
-    const mw_past past = method->past(simulation->stepper, hdf->scope, false);
     mw_slab whole;
     if (past.count == 0)
         return;
     const hid_t dataset = mw_hdf_dataset(hdf, past.name, true, &whole);
     if (whole.rank != 1 || whole.count[0] != past.total)
-        mw_hdf_damaged(hdf, "the past of its open faces");
+        mw_hdf_damaged(hdf, "the past of its open faces or monitors");
     mw_hdf_read(hdf, dataset, &(mw_slab){1, {past.first}, {past.count}}, past.values);
-    if (method->recall)
+}
+
+static void restore_past(mw_hdf *hdf, const mw_simulation *simulation)
+{
+    const mw_method *method = simulation->plan->method;
+    const mw_monitors *monitors = &simulation->monitors;
+    const mw_past past = method->past(simulation->stepper, hdf->scope, false);
+    read_past(hdf, past);
+    if (method->recall && past.count)
         method->recall(simulation->stepper, &past);
+    read_past(hdf,
+              (mw_past){"monitors", monitors->sum_count, 0,
+                        simulation->grid->team->rank ? 0 : monitors->sum_count, monitors->sums});
 }
 
 void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simulation,
@@ -104,6 +113,11 @@ void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simul
     }
     write_past(scratch, hdf, grid->team,
                simulation->plan->method->past(simulation->stepper, scratch, true));
+    double *total = mw_monitors_total(&simulation->monitors);
+    write_past(scratch, hdf, grid->team,
+               (mw_past){"monitors", simulation->monitors.sum_count, 0,
+                         hdf ? simulation->monitors.sum_count : 0, total});
+    mw_release(total);
     if (hdf) {
         mw_hdf_set_whole(hdf, "checkpoint_version", MW_CHECKPOINT_VERSION);
         mw_hdf_set_text(hdf, hdf->file, "moltwave_version", PACKAGE_VERSION);

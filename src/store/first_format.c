@@ -34,7 +34,7 @@ mw_layering mw_first_format_layering(const mw_problem *problem)
     for (int k = 0; k < MW_AXES; k++) {
         side = fmax(side, problem->region.high[k] - problem->region.low[k]);
         place_in_box(problem, k / 2.0, point);
-        speed = fmax(speed, mw_field_at(&problem->speed, point, 0));
+        speed = fmax(speed, mw_field_at(&problem->medium.speed, point, 0));
     }
     const mw_field *forcing;
     for (size_t k = 0; (forcing = mw_problem_forcing(problem, k)); k++)

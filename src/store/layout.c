@@ -39,7 +39,7 @@ static void match_axes(layout *l)
     }
     for (int k = 0, next = l->count; k < l->count; k++) {
         for (; l->axis[k] == MW_UNNAMED; next--) {
-            if (taken & 1U << (next - 1))
+            if (next > 0 && taken & 1U << (next - 1))
                 continue;
             l->axis[k] = next - 1;
             guessed++;

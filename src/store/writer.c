@@ -10,6 +10,7 @@
 #include "store/errors.h"
 #include "store/files.h"
 #include "store/hdf.h"
+#include "store/monitors.h"
 #include "store/xdmf.h"
 
 enum { CHUNK_VALUES = 1 << 17, LIST_CHUNK = 256, SAMPLE_VALUES = 1 << 13, SPARE_BYTES = 1 << 15 };
@@ -358,6 +359,13 @@ void mw_writer_transform(mw_writer *writer, const mw_transform *transform)
         mw_hdf_set_real(writer->hdf, "transform_until",
                         mw_simulation_time(simulation, simulation->step));
     }
+}
+
+void mw_writer_monitors(mw_writer *writer)
+{
+    if (writer->simulation->monitors.count)
+        reserve(writer, mw_monitors_bytes(&writer->simulation->monitors));
+    mw_monitors_write(writer->hdf, writer->simulation);
 }
 
 static void publish(mw_writer *writer)

@@ -27,6 +27,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
 void mw_writer_sample(mw_writer *writer);
 void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2]);
 void mw_writer_transform(mw_writer *writer, const mw_transform *transform);
+void mw_writer_monitors(mw_writer *writer);
 /* Makes all that has been given so far complete. */
 void mw_writer_commit(mw_writer *writer, double step_seconds);
 /* A commit rewrites the index of all snapshots. Where they are small and very many, this waits for

@@ -59,8 +59,8 @@ def devito_process():
         if not list(home.glob("lib/*/site-packages/devito")) and subprocess.run(command).returncode:
             print("Devito could not be installed, so the rows that need it are left out.\n")
             return None
-    return subprocess.Popen([python, Path(__file__).with_name("devito_peer.py")], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                            text=True, env=dict(os.environ, DEVITO_LANGUAGE="C"))
+    return subprocess.Popen([python, Path(__file__).with_name("devito_peer.py")], stdin=subprocess.PIPE,
+                            stdout=subprocess.PIPE, text=True, env=dict(os.environ, DEVITO_LANGUAGE="C"))
 
 
 def devito(arrays, **request):

@@ -53,7 +53,10 @@ def seconds_of(summary):
 def best_blocks(operator):
     """In 3D, the fastest of the shapes of block that Devito's own tuner favours."""
     names = [parameter.name for parameter in operator.parameters if parameter.name.endswith("_blk0_size")]
-    shapes = [{name: sizes[name[0] == "y"] for name in names} for sizes in ((8, 8), (16, 16), (32, 32), (64, 8), (8, 64))]
+    shapes = [{
+        name: sizes[name[0] == "y"]
+        for name in names
+    } for sizes in ((8, 8), (16, 16), (32, 32), (64, 8), (8, 64))]
     return min(shapes, key=lambda shape: seconds_of(operator.apply(time_m=0, time_M=2, **shape))) if names else {}
 
 

@@ -17,10 +17,11 @@ def measure(seed):
     name = f"{home}/case.cfg"
     given = run(trial.scenario, *trial.settings, flags=["--verify"], name=name, out=f"{home}/given.h5")
     chosen = run(trial.scenario, f"accuracy={accuracy}", name=name, out=f"{home}/chosen.h5") if seed % 3 == 0 else None
-    row = (trial.error_of(given), given.error_predicted, given.get("error_estimate", np.nan), "% wrong" in given.warnings,
-           trial.error_of(chosen) / accuracy if chosen else np.nan)
+    row = (trial.error_of(given), given.error_predicted, given.get("error_estimate", np.nan), "% wrong"
+           in given.warnings, trial.error_of(chosen) / accuracy if chosen else np.nan)
     if os.environ.get("V"):
-        print(seed, trial.case.name, len(trial.case.box), *trial.settings[::2], *(f"{x:.2g}" for x in row), file=sys.stderr, flush=True)
+        print(seed, trial.case.name, len(trial.case.box), *trial.settings[::2], *(f"{x:.2g}" for x in row),
+              file=sys.stderr, flush=True)
     return row
 
 
@@ -28,9 +29,12 @@ def main(count=300):
     with ProcessPoolExecutor() as pool:
         true, predicted, estimate, warned, chosen = np.array(list(pool.map(measure, range(count)))).T
     ratio, chosen = (estimate / true)[(true < 0.2) & (true > 1e-9)], chosen[~np.isnan(chosen)]
+    near = np.sum((ratio >= 0.5) & (ratio <= 3))
     print(f"""| Over {count} scenarios | |\n|---|---|
 | Runs more than 10% wrong with no warning | {np.sum((true > 0.1) & (warned == 0))} of {np.sum(true > 0.1)} |
 | Warnings on runs within 1% | {np.sum((true < 0.01) & (warned == 1))} of {np.sum(true < 0.01)} |
 | `error_predicted` over the true error, median | {np.median(predicted / true):.2f} |
-| `error_estimate` within 0.5 to 3 times a true error under 20% | {np.sum((ratio >= 0.5) & (ratio <= 3))} of {len(ratio)} |
-| The true error is within an `accuracy` of 1e-2 to 1e-4 | {np.sum(chosen <= 1)} of {len(chosen)}; at most {chosen.max():.2f} of it |""")
+| `error_estimate` within 0.5 to 3 times a true error under 20% | {near} of {len(ratio)} |
+| Within an `accuracy` of 1e-2 to 1e-4 | {np.sum(chosen <= 1)} of {len(chosen)};
+at most {chosen.max():.2f} of it |"""
+          )

@@ -18,7 +18,8 @@ def rate(scenario, *settings, **options):
 
 
 def row(measure, own, other):
-    print(f"| {measure} | {np.median(own / other):.2f} | {np.median(own) / 1e6:.0f} and {np.median(other) / 1e6:.0f} |", flush=True)
+    print(f"| {measure} | {np.median(own / other):.2f} | {np.median(own) / 1e6:.0f} and {np.median(other) / 1e6:.0f} |",
+          flush=True)
 
 
 def against_devito(nodes, dimension, steps):
@@ -26,13 +27,17 @@ def against_devito(nodes, dimension, steps):
     for stencil in (2, 8):
         for varying in (False, True):
             arrays = {"now": field, "before": field, **({"square": np.ones_like(field)} if varying else {})}
-            got = turns(3, own=rate(box(nodes, dimension, steps), "scheme.order=2", f"scheme.stencil={stencil}", *[VARYING] * varying),
-                        rival=lambda: field.size * steps / devito(arrays, dt=0.4, steps=steps, order=2, stencil=stencil)[1])
-            row(f"Over Devito at orders 2/{stencil}, {nodes}{'²³'[dimension - 2]}{', varying speed' * varying}", got["own"], got["rival"])
+            got = turns(
+                3, own=rate(box(nodes, dimension, steps), "scheme.order=2", f"scheme.stencil={stencil}",
+                            *[VARYING] * varying),
+                rival=lambda: field.size * steps / devito(arrays, dt=0.4, steps=steps, order=2, stencil=stencil)[1])
+            row(f"Over Devito at orders 2/{stencil}, {nodes}{'²³'[dimension - 2]}{', varying speed' * varying}",
+                got["own"], got["rival"])
 
 
 def rigid(dimension):
-    return f'geometry=({{ shape = "{("circle", "sphere")[dimension - 2]}"; center = {[0] * dimension}; radius = 1; wall = "neumann"; }})'
+    shape = ("circle", "sphere")[dimension - 2]
+    return f'geometry=({{ shape = "{shape}"; center = {[0] * dimension}; radius = 1; wall = "neumann"; }})'
 
 
 def plane():
@@ -50,10 +55,16 @@ def plane():
 def solid():
     cube = box(256, 3, 20)
     got = turns(3, plain=lambda: timed(cube, LOCAL, "scheme.stencil=8"), ball=lambda: timed(cube, rigid(3)))
-    row("A rigid ball over the plain box, 256³, orders 4/8", *(np.array([run["rate"] for run in got[name]]) for name in ("ball", "plain")))
-    print(f"| That ball's set-up, in its steps | {np.median([run['setup_seconds'] / run['step'] for run in got['ball']]):.0f} | |")
+    row("A rigid ball over the plain box, 256³, orders 4/8",
+        *(np.array([run["rate"] for run in got[name]]) for name in ("ball", "plain")))
+    print(
+        f"| That ball's set-up, in its steps | "
+        f"{np.median([run['setup_seconds'] / run['step'] for run in got['ball']]):.0f} | |"
+    )
     for name, settings in (("uniform", []), ("varying", [VARYING])):
-        print(f"| Bytes a node at 256³, output included, {name} speed | {timed(cube, LOCAL, *settings)['bytes']:.1f} | |", flush=True)
+        print(
+            f"| Bytes a node at 256³, output included, {name} speed | {timed(cube, LOCAL, *settings)['bytes']:.1f} | |",
+            flush=True)
 
 
 def main():

@@ -20,7 +20,8 @@ def rate(scenario, steps, *settings, **options):
 def against_meep():
     rival = Meep((2, 2), 512)
     ellipse = 'geometry=({ shape = "ellipse"; center = [0, 0]; radii = [1, 0.8]; angle = 0.3; })'
-    got = turns(7, own=rate(ball(1024), 200, ellipse), meep=lambda: rival.rate(100), stencil=lambda: stencil_rate(1024, 400))
+    got = turns(7, own=rate(ball(1024), 200, ellipse), meep=lambda: rival.rate(100),
+                stencil=lambda: stencil_rate(1024, 400))
     line("Node steps a second over Meep's, ellipse in 1024²", got["own"] / got["meep"],
          f" ({million(got['own'])} and {million(got['meep'])} million)")
     line("The same over a plain explicit stencil's", got["own"] / got["stencil"])

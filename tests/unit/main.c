@@ -19,9 +19,9 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(line_solves_are_symmetric_contractions),
                                        cmocka_unit_test(loops_solve_their_equations),
                                        cmocka_unit_test(cut_cells_keep_volumes_and_areas),
-cmocka_unit_test(stencils_are_symmetric_and_bounded),
-cmocka_unit_test(fused_programs_equal_their_operations),
-cmocka_unit_test(numbers_read_back_exactly),
+                                       cmocka_unit_test(stencils_are_symmetric_and_bounded),
+                                       cmocka_unit_test(fused_programs_equal_their_operations),
+                                       cmocka_unit_test(numbers_read_back_exactly),
                                        cmocka_unit_test(quoting_keeps_text_as_text),
                                        cmocka_unit_test(scopes_release_in_reverse_after_a_failure)};
     return cmocka_run_group_tests(tests, NULL, NULL);
