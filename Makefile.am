@@ -1,11 +1,12 @@
 ACLOCAL_AMFLAGS = -I .aux
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(LIBCONFIG_CFLAGS) $(MUPARSER_CFLAGS) $(HDF5_CFLAGS) \
-	$(SUITESPARSE_CFLAGS) $(GD_CFLAGS) $(HARMINV_CFLAGS) $(MPI_CFLAGS) $(CMOCKA_CFLAGS)
+	$(SUITESPARSE_CFLAGS) $(SNDFILE_CFLAGS) $(GD_CFLAGS) $(HARMINV_CFLAGS) $(MPI_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interposition $(OPENMP_CFLAGS) \
 	$(WARNING_CFLAGS)
 CLEANFILES =
 
-SCENARIOS = configs/auditorium.cfg configs/muffler.cfg configs/radar.cfg configs/transducer.cfg \
+SCENARIOS = configs/auditorium.cfg configs/filter.cfg \
+	configs/muffler.cfg configs/radar.cfg configs/transducer.cfg \
 	configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
 	configs/cavity.cfg configs/grating.cfg configs/helmholtz.cfg configs/lens.cfg \
 	configs/pillbox.cfg configs/point_sources.cfg configs/pulse_1d.cfg configs/reference.cfg \

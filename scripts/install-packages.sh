@@ -7,7 +7,8 @@ for purpose in "$@"; do
     case $purpose in
     build)
         packages+=(gcc libc6-dev make autoconf automake libtool pkg-config libconfig-dev libhdf5-dev
-            libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libfftw3-dev libgd-dev)
+            libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libfftw3-dev libgd-dev
+            libsndfile1-dev)
         ;;
     test)
         packages+=(libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray

@@ -48,15 +48,17 @@ libcore_la_SOURCES = \
 	src/accuracy/forced.c src/accuracy/predict.c src/accuracy/predict.h src/accuracy/spectrum.c \
 	src/accuracy/spectrum.h \
 	src/solver/advice.c src/solver/advice.h src/solver/choice.c src/solver/choice.h \
-	src/solver/measure.c src/solver/measure.h src/solver/monitor.c src/solver/monitor.h \
-	src/solver/simulation.c src/solver/simulation.h src/solver/tune.c src/solver/tune.h \
+	src/solver/guide.c src/solver/guide.h src/solver/measure.c src/solver/measure.h \
+	src/solver/monitor.c src/solver/monitor.h src/solver/simulation.c src/solver/simulation.h \
+	src/solver/sparams.c src/solver/sparams.h src/solver/tune.c src/solver/tune.h \
 	src/solver/verify.c src/solver/verify.h \
 	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
 	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/errors.c \
 	src/store/errors.h src/store/files.c src/store/files.h src/store/first_format.c \
 	src/store/first_format.h src/store/hdf.c src/store/hdf.h src/store/layout.c \
 	src/store/layout.h src/store/monitors.c src/store/monitors.h src/store/result.c \
-	src/store/result.h src/store/writer.c src/store/writer.h src/store/xdmf.c src/store/xdmf.h \
+	src/store/result.h src/store/sound.c src/store/sound.h src/store/writer.c src/store/writer.h \
+	src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
@@ -66,7 +68,7 @@ libcore_la_SOURCES = \
 	src/scenario/scenario.h src/scenario/table.c src/scenario/table.h src/scenario/tidy.c \
 	src/scenario/tidy.h src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
-	$(SUITESPARSE_LIBS) $(MPI_LIBS)
+	$(SUITESPARSE_LIBS) $(SNDFILE_LIBS) $(MPI_LIBS)
 
 # Each kernel has one source, built for each instruction set.
 KERNEL = src/sweep/kernel.c src/sweep/vector.h src/local/kernel.c
@@ -104,7 +106,7 @@ moltwave_SOURCES = \
 	src/cli/example.h src/cli/farfield.c src/cli/info.c src/cli/main.c src/cli/modes.c \
 	src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c \
 	src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/runner.c \
-	src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/spectrum.c
+	src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/sparams.c src/cli/spectrum.c
 nodist_moltwave_SOURCES = examples.c
 moltwave_LDADD = libcore.la $(GD_LIBS) $(HARMINV_LIBS)
 

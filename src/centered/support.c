@@ -125,6 +125,7 @@ static void check_physics(review *r, const mw_centered_plan *plan, const mw_prob
                named = problem->scheme.method != MW_ANY_METHOD ||
                        problem->scheme.splitting != MW_ANY_SPLITTING;
     clash_if(r, mw_problem_has_loss(problem), name, "loss or conductivity", remedy);
+    clash_if(r, problem->port_count, name, "ports", remedy);
     clash_if(r, mw_problem_has_impedance(problem), name, "impedance walls", remedy);
     clash_if(r, mw_problem_has_source(problem, MW_INCIDENT), name, "an incident wave", remedy);
     clash_if(r, weighted && (plan->common.scheme.splitting != MW_UNSPLIT || !named),

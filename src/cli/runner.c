@@ -108,7 +108,7 @@ static void advance(void *data)
     }
     r->saved_at = mw_clock();
     for (long next = mw_next_snapshot(simulation, simulation->step);
-         simulation->step < simulation->plan->steps && !r->call->signal;) {
+         simulation->step < simulation->plan->steps && !r->call->signal && !r->quiet;) {
         const double before = mw_clock();
         mw_simulation_step(simulation);
         mw_transform_add(&r->transform, simulation);
@@ -117,14 +117,15 @@ static void advance(void *data)
         const double after = mw_clock();
         r->step_seconds += after - before;
         mw_writer_sample(r->writer);
-        if (simulation->step == next) {
+        r->quiet = mw_simulation_is_quiet(simulation);
+        if (simulation->step == next || r->quiet) {
             take_snapshot(r);
             next = mw_next_snapshot(simulation, next);
         }
         mw_progress_show(&r->progress, simulation->step, after);
         double flags[FLAGS] = {caught, every > 0 && after - r->saved_at >= every};
         mw_team_reduce(r->call->team, r->scope, flags, FLAGS, MW_MAX);
-        if (simulation->step < simulation->plan->steps)
+        if (simulation->step < simulation->plan->steps && !r->quiet)
             r->call->signal = (int)flags[SIGNAL];
         if (flags[CHECKPOINT] != 0)
             save(r);
@@ -132,6 +133,9 @@ static void advance(void *data)
     save(r);
     if (!r->call->signal)
         check_monitors(r);
+    if (!r->call->signal && !r->quiet && simulation->problem->decay > 0)
+        mw_warn(r->scope, simulation->problem->time_where,
+                "time.end came before the energy had fallen to time.decay; run for longer");
     mw_writer_set_status(r->writer, r->call->signal ? "interrupted" : "complete");
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     bool talks, told_of_growth;
     double setup_seconds, step_seconds, saved_at, peak_memory;
     double energy, quiet_energy, quiet_from, worst_error[2];
-    bool resumes, verifies;
+    bool resumes, verifies, quiet;
     mw_estimate estimate;
     double verify_seconds;
 } mw_runner;

@@ -7,13 +7,15 @@
 #include "solver/simulation.h"
 
 /* clang-format off */
-#define MW_SETUP_OPTIONS                                                                           \
+#define MW_GRID_OPTIONS                                                                            \
     {"set", "KEY=VALUE", "change a key of the scenario; may be repeated", 0},                      \
     {"refine", "K", "multiply cells and steps by 2^K", 0},                                         \
-    {"accuracy", "E", "choose the settings for a relative error of E", 0},                         \
     {"threads", "N", "use N threads (default: all, or OMP_NUM_THREADS)", 0},                       \
-    {"kernel", "NAME", "avx512, avx2, portable or reference (default: the best)", 0},              \
     MW_JSON_OPTION
+#define MW_SETUP_OPTIONS                                                                           \
+    {"accuracy", "E", "choose the settings for a relative error of E", 0},                         \
+    {"kernel", "NAME", "avx512, avx2, portable or reference (default: the best)", 0},              \
+    MW_GRID_OPTIONS
 /* clang-format on */
 
 mw_scenario *mw_setup_scenario(mw_invocation *call);

@@ -198,8 +198,8 @@ static void add_plane(const mw_sources *sources, channel *to)
     size_t count = 0;
     int index[MW_AXES];
     for (size_t line = 0; line < lines; line++)
-        if (source->position >= grid->problem->region.low[axis] &&
-            source->position <= grid->problem->region.high[axis] &&
+        if ((source->in_layer || (source->position >= grid->problem->region.low[axis] &&
+                                  source->position <= grid->problem->region.high[axis])) &&
             mw_grid_line(grid, axis, line, index))
             *(list[count++] = &patches[line]) =
                 mw_patch_new(grid, &source->profile, index, axis, source->position);

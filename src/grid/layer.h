@@ -19,10 +19,13 @@ typedef struct {
 
 enum { MW_TAIL_CELLS = 4 };
 
-/* The cells between the box and a layer's stretch, in which an incident wave is brought in. */
+/* The cells between the box and a layer's stretch, in which a port's wave or an incident one is
+ * brought in. */
 static inline int mw_layer_gate(const mw_problem *problem)
 {
-    return mw_problem_has_source(problem, MW_INCIDENT) ? MW_WIDEST_STENCIL / 2 + 1 : 0;
+    return problem->port_count                           ? MW_WIDEST_STENCIL + 2
+           : mw_problem_has_source(problem, MW_INCIDENT) ? MW_WIDEST_STENCIL / 2 + 1
+                                                         : 0;
 }
 
 /* With its tail, behind a face whose unrefined spacing is `spacing`; 0 if the face is not

@@ -39,6 +39,7 @@ typedef struct {
     mw_field profile; /* a soft source's profile, or a volume source's value */
     int axis;         /* a soft source's plane */
     double position;
+    bool in_layer;             /* as a port's is */
     double direction[MW_AXES]; /* of an incident wave; a unit vector */
     size_t count;              /* point sources */
     double (*points)[MW_AXES];
@@ -63,6 +64,12 @@ typedef struct {
     size_t frequency_count;
     mw_where where;
 } mw_monitor;
+
+/* A guide that leaves the box by a face, which then absorbs. */
+typedef struct {
+    int axis, side, modes;
+    mw_where where;
+} mw_port;
 
 /* For a field of Maxwell's, the density is the permeability of an E or the permittivity of an H. */
 typedef struct {
@@ -129,6 +136,7 @@ typedef struct {
     size_t source_count;
 
     double end, cfl, step; /* 0 if not given */
+    double decay;          /* the run stops once the energy is this share of its peak; or 0 */
     mw_where time_where;
     mw_scheme scheme;
 
@@ -136,6 +144,8 @@ typedef struct {
     size_t probe_count;
     mw_monitor *monitors;
     size_t monitor_count;
+    mw_port ports[2 * MW_AXES];
+    size_t port_count;
     mw_output output;
 } mw_problem;
 

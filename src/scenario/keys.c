@@ -8,6 +8,7 @@ const char *const mw_shape_words[] = {"interval",  "circle", "sphere",   "ellips
 static const char *const OPS[] = {"add", "cut", "intersect", NULL};
 static const char *const COORDINATES[] = {"cartesian", "axisymmetric", NULL};
 static const char *const COMPONENTS[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
+static const char *const FACES[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", NULL};
 static const char *const UNITS[] = {"m", "cm", "mm", "um", NULL};
 static const char *const PRECISIONS[] = {"double", "single", NULL};
 
@@ -114,7 +115,8 @@ static const mw_key SOURCE[] = {
     {0}};
 
 static const mw_key TIME[] = {
-    {"end", MW_KEY_POSITIVE, .required = true, .incidental = true},
+    {"end", MW_KEY_POSITIVE, .incidental = true},
+    {"decay", MW_KEY_POSITIVE, .incidental = true},
     {"cfl", MW_KEY_POSITIVE, .fallback = "2", .rival = "step"},
     {"step", MW_KEY_POSITIVE, .rival = "cfl"},
     {0}};
@@ -148,6 +150,11 @@ static const mw_key MONITOR[] = {
     {"frequencies", MW_KEY_POSITIVE, MW_ANY_NUMBER_OF, .required = true, .members = RANGE},
     {0}};
 
+static const mw_key PORT[] = {
+    {"face", MW_KEY_CHOICE, .required = true, .choices = FACES},
+    {"modes", MW_KEY_COUNT, .fallback = "1"},
+    {0}};
+
 static const mw_key OUTPUT[] = {
     {"file", MW_KEY_TEXT, .incidental = true},
     {"every", MW_KEY_POSITIVE, .rival = "times", .incidental = true},
@@ -174,9 +181,10 @@ static const mw_key TOP[] = {
     {"initial", MW_KEY_GROUP, .fallback = "{}", .members = INITIAL},
     {"exact", MW_KEY_FORMULA},
     {"sources", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = SOURCE},
-    {"time", MW_KEY_GROUP, .required = true, .members = TIME},
+    {"time", MW_KEY_GROUP, .fallback = "{}", .members = TIME},
     {"probes", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = PROBE},
     {"monitors", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = MONITOR},
+    {"ports", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = PORT},
     {"output", MW_KEY_GROUP, .fallback = "{}", .members = OUTPUT},
     {"scheme", MW_KEY_GROUP, .fallback = "{}", .members = SCHEME},
     {0}};

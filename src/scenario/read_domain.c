@@ -6,7 +6,7 @@
 #include "grid/axis.h"
 #include "scenario/reading.h"
 
-enum { MOST_REFINEMENT = 20, PREVIEW_CELLS = 64 };
+enum { MOST_REFINEMENT = 20, PREVIEW_CELLS = 64, MOST_MODES = 16 };
 static const double LARGEST_LENGTH = 1e60;
 
 /* In the order of mw_shape_words. A set bit is a dimension in which the shape exists. */
@@ -74,6 +74,33 @@ static void read_axis(const mw_reading *r, const mw_setting *grid, int axis)
     problem->cells[axis] = (long)count;
 }
 
+static void read_ports(const mw_reading *r, const mw_setting *ports, const mw_setting *boundary)
+{
+    mw_problem *problem = r->problem;
+    unsigned taken = 0;
+    for (size_t k = 0; k < mw_count_of(ports); k++) {
+        const mw_setting *given = ports->items[k], *face = mw_member(given, "face");
+        const mw_port port = {(int)face->number / 2, (int)face->number % 2,
+                              (int)fmin(mw_number_or(given, "modes", 1), MOST_MODES + 1),
+                              given->where};
+        mw_condition *condition = &problem->faces[port.axis][port.side];
+        if (port.axis >= problem->region.dimension - problem->axisymmetric ||
+            taken >> (int)face->number & 1 || port.modes > MOST_MODES)
+            mw_refuse(r->scope, given->where,
+                      "a port needs a face of its own on this grid, not across a radius, and at "
+                      "most %d modes",
+                      MOST_MODES);
+        if (condition->kind == MW_PERIODIC ||
+            (mw_member(boundary, face->string) && condition->kind != MW_ABSORBING))
+            mw_refuse(r->scope, condition->where,
+                      "%s is a port, so it absorbs; remove its condition", face->string);
+        taken |= 1U << (int)face->number;
+        *condition =
+            (mw_condition){MW_ABSORBING, .thickness = condition->thickness, .where = given->where};
+        problem->ports[problem->port_count++] = port;
+    }
+}
+
 void mw_read_grid(const mw_reading *r, const mw_setting *root)
 {
     mw_problem *problem = r->problem;
@@ -83,6 +110,7 @@ void mw_read_grid(const mw_reading *r, const mw_setting *root)
         read_axis(r, grid, a);
     read_bands(r, mw_member(grid, "refine"));
     mw_read_boundary(r, mw_member(root, "boundary"));
+    read_ports(r, mw_member(root, "ports"), mw_member(root, "boundary"));
     if (refinement->number > MOST_REFINEMENT)
         mw_refuse(r->scope, refinement->where, "refinement passes the limit of %d",
                   MOST_REFINEMENT);

@@ -3,6 +3,7 @@
 #include "scenario/decode.h"
 #include "scenario/reading.h"
 #include "scenario/samples.h"
+#include "store/sound.h"
 
 void mw_read_numbers(const mw_setting *list, double *numbers)
 {
@@ -27,6 +28,24 @@ mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *cons
     return table;
 }
 
+static mw_numbers read_sound(const mw_reading *r, mw_setting *file)
+{
+    const mw_sound sound = mw_sound_read(r->scope, file->string, file->where);
+    if (sound.channels > 1)
+        mw_refuse(r->scope, file->where,
+                  "'%s' has %d channels, and a signal is one; mix them, or keep one", file->string,
+                  sound.channels);
+    const mw_numbers rows = {MW_NEW(r->scope, double, 2 * sound.frames),
+                             MW_NEW(r->scope, int, sound.frames), sound.frames, 2};
+    for (size_t k = 0; k < sound.frames; k++) {
+        rows.values[2 * k] = (double)k / sound.rate;
+        rows.values[2 * k + 1] = sound.samples[k];
+    }
+    mw_release(sound.samples);
+    note_contents(r, file, mw_hash(rows.values, 2 * rows.rows * sizeof(double)));
+    return rows;
+}
+
 mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
 {
     if (setting->kind != MW_GROUP)
@@ -35,7 +54,10 @@ mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
     mw_setting *file = mw_member(setting, "file");
     const mw_setting *name = mw_member(setting, "dataset");
     if (!name) {
-        const mw_numbers rows = mw_read_table(r, file, (const char *[]){"t", "value", NULL}, 0);
+        const mw_numbers rows =
+            mw_is_sound(file->string)
+                ? read_sound(r, file)
+                : mw_read_table(r, file, (const char *[]){"t", "value", NULL}, 0);
         mw_signal_attach(r->scope, &field, rows, file->string);
         return field;
     }

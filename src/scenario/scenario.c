@@ -103,6 +103,14 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
         problem->exact = mw_read_field(r, mw_member(root, "exact"), MW_USES_SPACE | MW_USES_TIME);
     mw_read_sources(r, mw_member(root, "sources"));
     problem->end = mw_number_or(time, "end", 0);
+    problem->decay = mw_number_or(time, "decay", 0);
+    if (problem->end == 0 && problem->port_count == 0)
+        mw_refuse(r->scope, time->where,
+                  "the scenario needs 'time' with an 'end', as in time = { end = 1; }; add it");
+    if (problem->decay >= 1)
+        mw_refuse(r->scope, mw_member(time, "decay")->where,
+                  "time.decay is the share of the energy that is left, so it must be below 1; 60 "
+                  "dB is 1e-6");
     problem->cfl = given_or(time, "cfl", 0);
     problem->step = mw_number_or(time, "step", 0);
     problem->time_where = time->where;
@@ -212,6 +220,8 @@ const char *mw_scenario_effective(const mw_scenario *scenario, double step, doub
         mw_setting *timing =
             mw_setting_put(scope, root, "time", mw_tree_value(scope, "{}", time->where));
         put(scope, timing, "end", NULL, end);
+        if (scenario->problem.decay > 0)
+            put(scope, timing, "decay", NULL, scenario->problem.decay);
         put(scope, timing, "step", NULL, ldexp(step, scenario->problem.refinement));
     }
     const char *text = mw_tree_print(scope, root);

@@ -35,6 +35,9 @@ const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *
     double nodes = problem->region.dimension == 1 ? MW_TILE : 1;
     for (int a = 0; a < MW_AXES; a++)
         nodes *= mw_axis_estimate(problem, (mw_layering){MW_NO_LAYERS}, a);
+    if (problem->end == 0)
+        mw_refuse(scope, problem->time_where,
+                  "a run needs time.end; add it, or use 'moltwave sparams' for the ports");
     mw_instructions_find(scope, options.kernel);
     mw_memory_check(scope, problem, team, nodes * mw_bytes_per_node(problem),
                     ", or more machines under MPI");

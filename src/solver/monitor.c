@@ -64,8 +64,9 @@ static void look_along(const mw_operator *op, const sheet *side, int index[MW_AX
 {
     const mw_grid *grid = op->grid;
     const double *depth = grid->axis[side->axis].depth;
-    const double shallow =
-        mw_layer_gate(grid->problem) ? 0 : 0.2; /* a layer hardly acts so far in */
+    const double shallow = mw_problem_has_source(grid->problem, MW_INCIDENT)
+                               ? 0
+                               : 0.2; /* a layer hardly acts so far in */
     for (int k = 1 - HALF; k < HALF; k++) {
         size_t before;
         if ((index[side->axis] = mw_axis_wrap(&grid->axis[side->axis], side->cell + 1 + k)) < 0 ||

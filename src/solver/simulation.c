@@ -160,6 +160,21 @@ double mw_simulation_time(const mw_simulation *simulation, long step)
     return fabs(time - end) < 1e-14 * end ? end : time;
 }
 
+bool mw_simulation_is_quiet(mw_simulation *simulation)
+{
+    const mw_plan *plan = simulation->plan;
+    const double time = mw_simulation_time(simulation, simulation->step);
+    const long step = simulation->step;
+    if (simulation->problem->decay == 0 ||
+        (step % STEPS_BETWEEN_CHECKS != 0 && (step & (step - 1)) != 0))
+        return false;
+    double energy = mw_energy_by_differences(plan->op, simulation->state.now,
+                                             simulation->state.before, time, plan->dt);
+    mw_team_reduce(plan->grid->team, simulation->scope, &energy, 1, MW_SUM);
+    simulation->loudest = fmax(simulation->loudest, energy);
+    return time > plan->survey.end && energy < simulation->problem->decay * simulation->loudest;
+}
+
 void mw_simulation_check(const mw_simulation *simulation)
 {
     const mw_grid *grid = simulation->grid;

@@ -18,6 +18,7 @@ typedef struct {
     mw_prediction predicted;
 
     long step;
+    double loudest; /* the greatest energy that mw_simulation_is_quiet() has seen */
     mw_state state;
     mw_monitors monitors;
     mw_taps *probes, *spare_taps;
@@ -40,6 +41,9 @@ double mw_simulation_time(const mw_simulation *simulation, long step);
 /* Between the last two steps: the scheme's own form if it `conserves` one, or else by differences.
  */
 double mw_simulation_energy(const mw_simulation *simulation);
+/* Whether the forcing is over, and the energy has fallen by the problem's `decay`. Call it after
+ * each step; it looks only now and then. */
+bool mw_simulation_is_quiet(mw_simulation *simulation);
 /* Fails if the field is not finite. Steps check this now and then. */
 void mw_simulation_check(const mw_simulation *simulation);
 

@@ -88,11 +88,11 @@ static double *run_companion(mw_simulation *companion, double *largest_square, m
 static double compare_traces(record fine, record coarse, double *differences)
 {
     const size_t probes = fine.simulation->problem->probe_count;
-    const long last = fine.simulation->plan->steps;
+    const long last = fine.simulation->step;
     double peak = 0, places[TIME_POINTS], weights[TIME_POINTS], slopes[TIME_POINTS];
     for (int k = 0; k < TIME_POINTS; k++)
         places[k] = k;
-    for (long step = 0; step <= coarse.simulation->plan->steps && probes; step++) {
+    for (long step = 0; step <= coarse.simulation->step && probes; step++) {
         const double at = mw_simulation_time(coarse.simulation, step) / fine.simulation->plan->dt,
                      before = floor(at);
         const double half =
@@ -195,7 +195,7 @@ mw_estimate mw_verify(mw_scope *scope, const mw_simulation *run, const double *t
     mw_problem problem = mw_problem_with(run->problem, &chosen.settings);
     mw_scope *scratch = mw_scope_child(scope);
     double largest_square = square_of(run);
-    problem.end = mw_simulation_time(run, run->plan->steps);
+    problem.end = mw_simulation_time(run, run->step);
     problem.output = (mw_output){0};
     problem.monitor_count = 0;
     for (int k = 0; k < 2 * MW_AXES; k++) /* so that a thin layer's echo is seen */

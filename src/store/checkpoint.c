@@ -124,6 +124,7 @@ void mw_checkpoint_write(mw_scope *scope, const char *path, mw_simulation *simul
         mw_hdf_set_text(hdf, hdf->file, "run_id", run_id);
         mw_hdf_set_whole(hdf, "step", simulation->step);
         mw_hdf_set_whole(hdf, "snapshots", (long)snapshots);
+        mw_hdf_set_real(hdf, "loudest", simulation->loudest);
         mw_hdf_set_whole(hdf, "layer_kind", grid->layering.kind);
         mw_hdf_set_real(hdf, "layer_wavelength", grid->layering.wavelength);
         mw_hdf_flush(hdf);
@@ -177,5 +178,6 @@ void mw_checkpoint_restore(const mw_checkpoint *checkpoint, mw_simulation *simul
         }
     }
     restore_past(hdf, simulation);
+    simulation->loudest = mw_hdf_has(hdf, "loudest") ? mw_hdf_number(hdf, "loudest") : 0;
     simulation->step = checkpoint->step;
 }
