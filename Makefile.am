@@ -1,11 +1,11 @@
 ACLOCAL_AMFLAGS = -I .aux
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(LIBCONFIG_CFLAGS) $(MUPARSER_CFLAGS) $(HDF5_CFLAGS) \
-	$(SUITESPARSE_CFLAGS) $(SNDFILE_CFLAGS) $(GD_CFLAGS) $(HARMINV_CFLAGS) $(MPI_CFLAGS) $(CMOCKA_CFLAGS)
+	$(SUITESPARSE_CFLAGS) $(ARPACK_CFLAGS) $(SNDFILE_CFLAGS) $(GD_CFLAGS) $(HARMINV_CFLAGS) $(MPI_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interposition $(OPENMP_CFLAGS) \
 	$(WARNING_CFLAGS)
 CLEANFILES =
 
-SCENARIOS = configs/auditorium.cfg configs/filter.cfg \
+SCENARIOS = configs/auditorium.cfg configs/filter.cfg configs/tesla.cfg \
 	configs/muffler.cfg configs/radar.cfg configs/transducer.cfg \
 	configs/bessel.cfg configs/bessel_neumann.cfg configs/bessel_quarter.cfg \
 	configs/cavity.cfg configs/grating.cfg configs/helmholtz.cfg configs/lens.cfg \
@@ -33,7 +33,7 @@ uninstall-local:
 dist_man_MANS = man/moltwave.1 man/moltwave-refine.1 man/moltwave-sweep.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
-nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavity.png docs/clusters.md \
+nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavities.md docs/cavity.png docs/clusters.md \
 	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
 	docs/recipes.md docs/results.md docs/tutorial.md
 EXTRA_DIST = scripts

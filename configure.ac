@@ -28,6 +28,7 @@ AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 PKG_CHECK_MODULES([LIBCONFIG], [libconfig], [], [MW_MISSING([libconfig], [libconfig-dev])])
 PKG_CHECK_MODULES([MUPARSER], [muparser], [], [MW_MISSING([muparser], [libmuparser-dev])])
 PKG_CHECK_MODULES([SNDFILE], [sndfile], [], [MW_MISSING([libsndfile], [libsndfile1-dev])])
+PKG_CHECK_MODULES([ARPACK], [arpack], [], [MW_MISSING([ARPACK], [libarpack2-dev])])
 PKG_CHECK_MODULES([GD], [gdlib], [], [MW_MISSING([libgd], [libgd-dev])])
 dnl Plain hdf5 turns into the MPI build once that is installed.
 PKG_CHECK_MODULES([HDF5], [hdf5-serial], [],

@@ -8,7 +8,7 @@ for purpose in "$@"; do
     build)
         packages+=(gcc libc6-dev make autoconf automake libtool pkg-config libconfig-dev libhdf5-dev
             libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libfftw3-dev libgd-dev
-            libsndfile1-dev)
+            libsndfile1-dev libarpack2-dev)
         ;;
     test)
         packages+=(libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray

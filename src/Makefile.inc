@@ -7,9 +7,10 @@ libcore_la_SOURCES = \
 	src/base/lock.h src/base/machine.c src/base/machine.h src/base/quadrature.c \
 	src/base/quadrature.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
 	src/base/text.c src/base/text.h \
-	src/geometry/bounds.c src/geometry/bounds.h src/geometry/level_set.c \
-	src/geometry/level_set.h src/geometry/polygon.c src/geometry/polygon.h src/geometry/region.c \
-	src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \
+	src/geometry/bounds.c src/geometry/bounds.h src/geometry/cavity.c src/geometry/cavity.h \
+	src/geometry/level_set.c src/geometry/level_set.h src/geometry/polygon.c \
+	src/geometry/polygon.h src/geometry/region.c src/geometry/region.h src/geometry/shape.c \
+	src/geometry/shape.h \
 	src/problem/problem.c src/problem/problem.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cell.c src/grid/cell.h src/grid/cell_parts.c \
 	src/grid/cut.c src/grid/cut.h src/grid/cut_polygon.c src/grid/density.c src/grid/density.h \
@@ -97,18 +98,21 @@ pkgconfig_DATA = moltwave.pc
 
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
+	src/eigen/eigen.c src/eigen/eigen.h src/eigen/figures.c src/eigen/figures.h \
+	src/eigen/pencil.c src/eigen/pencil.h \
 	src/analysis/canvas.c src/analysis/canvas.h src/analysis/chart.c src/analysis/chart.h \
 	src/analysis/difference.c src/analysis/difference.h src/analysis/farfield.c \
 	src/analysis/farfield.h src/analysis/inversion.c src/analysis/inversion.h \
 	src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c src/analysis/outline.h \
 	src/analysis/render.c src/analysis/render.h src/analysis/spectra.c src/analysis/spectra.h \
-	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/example.c \
-	src/cli/example.h src/cli/farfield.c src/cli/info.c src/cli/main.c src/cli/modes.c \
-	src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c src/cli/report.c \
-	src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c src/cli/runner.c \
-	src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/sparams.c src/cli/spectrum.c
+	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/eigen.c \
+	src/cli/example.c src/cli/example.h src/cli/farfield.c src/cli/info.c src/cli/main.c \
+	src/cli/modes.c src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c \
+	src/cli/report.c src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c \
+	src/cli/runner.c src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/sparams.c \
+	src/cli/spectrum.c
 nodist_moltwave_SOURCES = examples.c
-moltwave_LDADD = libcore.la $(GD_LIBS) $(HARMINV_LIBS)
+moltwave_LDADD = libcore.la $(ARPACK_LIBS) $(GD_LIBS) $(HARMINV_LIBS)
 
 examples.c: $(SCENARIOS) scripts/embed-examples.sh
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) scripts/embed-examples.sh $(SCENARIOS)) >$@.part && mv $@.part $@

@@ -73,7 +73,7 @@ def test_the_assumed_order_is_stated_unless_labels_settle_it():
         file["c"].dims[0].label = "x"
     found = run(BOX, USE)
     np.testing.assert_allclose(found.u, run(BOX, "medium.speed=1 + 0.3*x + 0.2*y").u, rtol=0, atol=1e-11)
-    assert "order" not in found.warnings
+    assert "in the order" not in found.warnings
 
 
 def test_a_lacking_filter_and_classic_netcdf_are_not_damage():

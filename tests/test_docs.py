@@ -68,3 +68,9 @@ def test_a_released_run_keeps_its_layers():
 def test_the_readme_s_scenario_runs():
     result = run(re.search("```cfg\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1])
     assert result.error_estimate < 1e-3 and result.warnings == ""
+
+
+@pytest.mark.long
+def test_the_cavity_is_tuned():
+    first, second, tuned = map(float, re.findall(r"^1\d{9}\.?\d*", shell("cavities.md").stdout, re.M)[:3])
+    assert (first - second) / 0.1 == pytest.approx(14.5e6, rel=0.03) and tuned == pytest.approx(1.3e9, abs=3e4)

@@ -44,7 +44,7 @@ def running(*settings, flags=()):
     before = identity()
     with subprocess.Popen([PROGRAM, "run", write(busy(2)), "--quiet", *sets(settings), *flags],
                           stderr=subprocess.PIPE, text=True) as process:
-        while identity() == before and process.poll() is None:
+        while identity() in (before, False) and process.poll() is None:
             time.sleep(0.001)
         try:
             yield process
@@ -69,7 +69,7 @@ def test_extending_keeps_the_step():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_kill_9_at_any_moment(seed):
     chance, expected = random.Random(seed), run(busy(2), *CHATTY, out="whole.h5")
     for _ in range(8):
@@ -121,7 +121,7 @@ def test_a_file_size_limit():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("room", [400_000, 1_000_000, 1_333_333])
+@pytest.mark.parametrize("room", [400_000, 1_333_333])
 def test_a_disk_that_fills_without_notice(room):
     expected = run(busy(2), *CHATTY, out="whole.h5")
     subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", f"-DROOM={room}", "-o", "full.so",

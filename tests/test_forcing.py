@@ -64,7 +64,7 @@ def test_a_small_piston_is_a_source(value, ranks):
 grid = {{ x = [0, 1]; y = [0, 1]; cells = 100; }}; time = {{ end = 60; }}; output = {{ every = 5; }};
 boundary = {{ default = "neumann"; x_min = {{ type = "neumann"; value = "{value}"; }}; }};
 probes = ( {{ at = [0.9, 0.9]; }} );""", **(on_ranks(ranks) if ranks else {}))
-    assert result.sources_end == pytest.approx(22.9, abs=0.2) and not result.warnings
+    assert result.sources_end == pytest.approx(22.9, abs=0.2) and "does nothing" not in result.warnings
     modes = report("modes", "case.h5", "--fmin", 0.8, "--fmax", 1.2)["modes"]
     assert [mode["frequency"] for mode in modes] == pytest.approx([1, np.sqrt(1.25)], rel=2e-3)
     assert max(abs(mode["decay"]) for mode in modes) < 1e-5

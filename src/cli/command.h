@@ -36,7 +36,7 @@ struct mw_command {
 
 extern const mw_command mw_run_command, mw_check_command, mw_example_command, mw_info_command,
     mw_diff_command, mw_probes_command, mw_modes_command, mw_render_command, mw_spectrum_command,
-    mw_farfield_command, mw_sparams_command;
+    mw_farfield_command, mw_sparams_command, mw_eigen_command;
 
 #define MW_JSON_OPTION                                                                             \
     {                                                                                              \

@@ -11,9 +11,9 @@
 #include "store/files.h"
 
 static const mw_command *const COMMANDS[] = {
-    &mw_run_command,      &mw_check_command,   &mw_example_command, &mw_info_command,
-    &mw_diff_command,     &mw_probes_command,  &mw_modes_command,   &mw_spectrum_command,
-    &mw_farfield_command, &mw_sparams_command, &mw_render_command};
+    &mw_run_command,      &mw_check_command,    &mw_eigen_command,   &mw_example_command,
+    &mw_info_command,     &mw_diff_command,     &mw_probes_command,  &mw_modes_command,
+    &mw_spectrum_command, &mw_farfield_command, &mw_sparams_command, &mw_render_command};
 
 typedef struct {
     mw_invocation call;

@@ -89,13 +89,13 @@ void mw_report_table(mw_report *report, const char *key, const char *const *colu
         add_key(report, key);
     mw_text_print(out, "%s", report->json ? "[" : out->length ? "\n\n" : "");
     for (int k = 0; columns[k] && !report->json; k++)
-        mw_text_print(out, "%-*s", columns[k + 1] ? 19 : 0, columns[k]);
+        mw_text_print(out, "%-*s", columns[k + 1] ? 20 : 0, columns[k]);
     for (size_t row = 0; row < rows; row++) {
         mw_text_print(out, "%s\n%s", report->json && row ? "," : "", report->json ? "    {" : "");
         for (int k = 0; columns[k]; k++) {
             if (report->json)
                 mw_text_print(out, "%s\"%s\": ", k ? ", " : "", columns[k]);
-            add_number(report, *values++, columns[k + 1] ? 19 : 0);
+            add_number(report, *values++, columns[k + 1] ? 20 : 0);
         }
         mw_text_print(out, "%s", report->json ? "}" : "");
     }

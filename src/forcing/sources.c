@@ -209,7 +209,8 @@ static void add_plane(const mw_sources *sources, channel *to)
     for (size_t n = 0; n < count; n++) {
         const double *point = list[n]->point;
         mw_grid_line(grid, axis, (size_t)(list[n] - patches), index);
-        if (!weigh(sources, point, axis))
+        if (!weigh(sources, point, axis) ||
+            (sources->taps->count == 0 && grid->cut_count && !mw_grid_contains(grid, point)))
             weigh_cut_cells(sources, axis, index, source->position);
         const bool on_wall = mw_is_on_dirichlet_wall(grid, point, axis);
         tally[on_wall ? ON_WALL : REACHED] += on_wall || sources->taps->count;

@@ -160,7 +160,7 @@ static void add_to_facet(tally *sum, int axis, const double point[MW_AXES], cons
     const mw_problem *problem = cell->grid->problem;
     mw_facet found = {chord->wall[side], 0, {point[0], point[1], point[2]}};
     const mw_condition *wall = &problem->walls[found.wall.shape];
-    if (wall->kind != MW_NEUMANN || (mw_field_is_zero(&wall->value) && wall->admittance == 0))
+    if (!mw_wall_has_facets(wall))
         return;
     double foot[MW_AXES];
     memcpy(found.inner, point, sizeof foot);

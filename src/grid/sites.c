@@ -6,7 +6,7 @@
 #include "base/quadrature.h"
 #include "grid/axis.h"
 
-enum { PARTS = MW_MOST_SITES - 1, LEAST_LOOKS = 16, MOST_LOOKS = 512, BUDGET = 1 << 21 };
+enum { PARTS = MW_MOST_SITES - 1, LEAST_LOOKS = 16, MOST_LOOKS = 512, BUDGET = 1 << 19 };
 
 /* The strongest place so far for each part of the time, or for each term of a separable field. */
 typedef struct {

@@ -33,8 +33,7 @@ bool mw_problem_has_wall_data(const mw_problem *problem)
 bool mw_problem_has_neumann_data(const mw_problem *problem)
 {
     for (int k = 0; k < problem->region.shape_count; k++)
-        if (problem->walls[k].kind == MW_NEUMANN &&
-            (!mw_field_is_zero(&problem->walls[k].value) || problem->walls[k].admittance > 0))
+        if (mw_wall_has_facets(&problem->walls[k]))
             return true;
     return false;
 }
@@ -158,4 +157,12 @@ bool mw_problem_varies(const mw_problem *problem)
 {
     return problem->medium.speed.in_space || problem->materials.shape_count > 0 ||
            mw_problem_is_weighted(problem) || mw_problem_has_loss(problem);
+}
+
+bool mw_problem_has_loss_tangent(const mw_problem *problem)
+{
+    bool found = !mw_field_is_zero(&problem->medium.tangent);
+    for (int k = 0; k < problem->materials.shape_count; k++)
+        found = found || !mw_field_is_zero(&problem->matters[k].tangent);
+    return found;
 }

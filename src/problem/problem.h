@@ -15,6 +15,9 @@
 #define MW_MAX_FREQUENCIES 1000
 #define MW_WIDEST_STENCIL 12
 
+#define MW_LIGHT 299792458.0
+#define MW_PERMEABILITY 1.25663706212e-6
+
 typedef enum { MW_DIRICHLET, MW_NEUMANN, MW_PERIODIC, MW_OUTFLOW, MW_ABSORBING } mw_condition_kind;
 
 typedef struct {
@@ -23,7 +26,8 @@ typedef struct {
     double thickness;  /* of an absorbing layer; 0 for the default */
     double admittance; /* Y in ∂u/∂n + (Y/c) u_t = 0, of an outflow face or a Neumann wall */
     mw_where where;
-    bool axis; /* it is the axis of symmetry, which no wall overrules */
+    bool measured; /* a Neumann wall that needs its facets, though it has no data */
+    bool axis;     /* it is the axis of symmetry, which no wall overrules */
 } mw_condition;
 
 typedef struct {
@@ -73,7 +77,7 @@ typedef struct {
 
 /* For a field of Maxwell's, the density is the permeability of an E or the permittivity of an H. */
 typedef struct {
-    mw_field speed, density, loss;
+    mw_field speed, density, loss, tangent; /* the last is the loss tangent */
 } mw_matter;
 
 typedef enum { MW_EZ, MW_HZ, MW_EPHI, MW_HPHI, MW_SCALAR } mw_component;
@@ -124,6 +128,7 @@ typedef struct {
 
     bool axisymmetric; /* y is the radius */
     mw_component component;
+    double surface_resistance; /* of the electric walls */
     double metres,
         vacuum; /* the unit of length, and μ₀ for an E or ε₀ for an H; without units, 1 */
     mw_matter medium, *matters; /* one of those for each material */
@@ -165,8 +170,19 @@ const char **mw_settings_text(mw_scope *scope, const mw_problem *problem,
 bool mw_problem_has_source(const mw_problem *problem, mw_source_kind kind);
 /* Whether any wall or face has data that is not zero. */
 bool mw_problem_has_wall_data(const mw_problem *problem);
-/* Whether a Neumann wall of a shape has data or an admittance. */
+static inline bool mw_wall_has_facets(const mw_condition *wall)
+{
+    return wall->kind == MW_NEUMANN &&
+           (!mw_field_is_zero(&wall->value) || wall->admittance > 0 || wall->measured);
+}
+/* Whether any shape's wall has facets. */
 bool mw_problem_has_neumann_data(const mw_problem *problem);
+/* Whether the field is an H, whose electric walls are Neumann ones. */
+static inline bool mw_problem_is_magnetic(const mw_problem *problem)
+{
+    return problem->component == MW_HZ || problem->component == MW_HPHI;
+}
+bool mw_problem_has_loss_tangent(const mw_problem *problem);
 bool mw_problem_has_impedance(const mw_problem *problem);
 bool mw_problem_has_loss(const mw_problem *problem);
 /* Whether masses and links have weights besides the speed: a density that varies, or the radius. */

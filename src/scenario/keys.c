@@ -2,9 +2,9 @@
 
 #include "problem/problem.h"
 
-const char *const mw_shape_words[] = {"interval",  "circle", "sphere",   "ellipse",
-                                      "rectangle", "box",    "cylinder", "polygon",
-                                      "level_set", "screen", NULL};
+const char *const mw_shape_words[] = {"interval",  "circle", "sphere",          "ellipse",
+                                      "rectangle", "box",    "cylinder",        "polygon",
+                                      "level_set", "screen", "elliptical_cell", NULL};
 static const char *const OPS[] = {"add", "cut", "intersect", NULL};
 static const char *const COORDINATES[] = {"cartesian", "axisymmetric", NULL};
 static const char *const COMPONENTS[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
@@ -52,7 +52,8 @@ static const mw_key GRID[] = {
     {"loss", MW_KEY_FORMULA, .members = DATASET}, \
     {"permittivity", MW_KEY_FORMULA, .members = DATASET}, \
     {"permeability", MW_KEY_FORMULA, .members = DATASET}, \
-    {"conductivity", MW_KEY_FORMULA, .members = DATASET},
+    {"conductivity", MW_KEY_FORMULA, .members = DATASET}, \
+    {"loss_tangent", MW_KEY_FORMULA, .members = DATASET},
 
 #define OUTLINE \
     {"center", MW_KEY_REAL, MW_POINT_OF, .only = "circle sphere ellipse", .required = true}, \
@@ -61,10 +62,16 @@ static const mw_key GRID[] = {
     {"angle", MW_KEY_REAL, .fallback = "0", .only = "ellipse"}, \
     {"min", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true}, \
     {"max", MW_KEY_REAL, MW_POINT_OF, .only = "interval rectangle box", .required = true}, \
-    {"from", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true}, \
+    {"from", MW_KEY_REAL, MW_EACH_AXIS, .only = "cylinder screen elliptical_cell", .required = true}, \
     {"to", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true}, \
     {"points", MW_KEY_REAL, MW_PAIRS, .only = "polygon", .rival = "file", .required = true}, \
     {"file", MW_KEY_FILE, .only = "polygon", .rival = "points"}, \
+    {"half_length", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
+    {"iris_radius", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
+    {"equator_radius", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
+    {"iris_radii", MW_KEY_POSITIVE, MW_PAIR, .only = "elliptical_cell", .required = true}, \
+    {"equator_radii", MW_KEY_POSITIVE, MW_PAIR, .only = "elliptical_cell", .required = true}, \
+    {"cells", MW_KEY_COUNT, .only = "elliptical_cell", .fallback = "1"}, \
     {"value", MW_KEY_FORMULA, .only = "level_set", .required = true},
 
 static const mw_key MEDIUM[] = {
@@ -173,6 +180,7 @@ static const mw_key TOP[] = {
     {"accuracy", MW_KEY_POSITIVE, .incidental = true},
     {"refinement", MW_KEY_WHOLE, .fallback = "0"},
     {"field", MW_KEY_CHOICE, .choices = COMPONENTS},
+    {"surface_resistance", MW_KEY_NOT_NEGATIVE},
     {"length_unit", MW_KEY_CHOICE, .choices = UNITS},
     {"medium", MW_KEY_GROUP, .fallback = "{}", .members = MEDIUM},
     {"materials", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .members = MATERIAL},

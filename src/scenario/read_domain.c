@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "geometry/cavity.h"
 #include "geometry/polygon.h"
 #include "grid/axis.h"
 #include "scenario/reading.h"
@@ -13,8 +14,9 @@ static const double LARGEST_LENGTH = 1e60;
 static const struct {
     mw_shape_kind kind;
     int dimensions;
-} SHAPES[] = {{MW_BOX, 1}, {MW_BALL, 2},     {MW_BALL, 4},    {MW_ELLIPSE, 2},   {MW_BOX, 2},
-              {MW_BOX, 4}, {MW_CYLINDER, 4}, {MW_POLYGON, 2}, {MW_LEVEL_SET, 7}, {MW_SCREEN, 2}};
+} SHAPES[] = {{MW_BOX, 1},       {MW_BALL, 2},   {MW_BALL, 4},     {MW_ELLIPSE, 2},
+              {MW_BOX, 2},       {MW_BOX, 4},    {MW_CYLINDER, 4}, {MW_POLYGON, 2},
+              {MW_LEVEL_SET, 7}, {MW_SCREEN, 2}, {MW_POLYGON, 2}};
 
 static void read_bands(const mw_reading *r, const mw_setting *bands)
 {
@@ -57,10 +59,7 @@ static void read_axis(const mw_reading *r, const mw_setting *grid, int axis)
                   "grid.%s must rise from its first number to its second, by "
                   "between 1e-60 and 1e60",
                   mw_axis_names[axis]);
-    if (!(problem->cells_given = given) && problem->accuracy == 0)
-        mw_refuse(
-            r->scope, grid->where,
-            "grid needs 'cells' or 'spacing'; add one, or have them chosen with accuracy = 1e-3");
+    problem->cells_given = given;
     if (!given) {
         problem->cells[axis] = PREVIEW_CELLS;
         return;
@@ -247,6 +246,20 @@ static void read_polygon(const mw_reading *r, const mw_setting *given, mw_shape 
     mw_release(vertices.values);
 }
 
+static void read_cavity(const mw_reading *r, const mw_setting *given, mw_shape *shape)
+{
+    mw_cavity cavity = {
+        shape->from[0], mw_number_or(given, "half_length", 0),
+        mw_number_or(given, "iris_radius", 0), mw_number_or(given, "equator_radius", 0),
+        .cells = (int)fmin(mw_number_or(given, "cells", 1), MW_MOST_CAVITY_CELLS + 1)};
+    mw_read_numbers(mw_member(given, "iris_radii"), cavity.iris);
+    mw_read_numbers(mw_member(given, "equator_radii"), cavity.equator);
+    if (mw_member(given, "from")->count > 1)
+        mw_refuse(r->scope, given->where,
+                  "an elliptical cell's 'from' is one number: the x of its first iris");
+    shape->polygon = mw_cavity_outline(r->scope, &cavity, given->where);
+}
+
 static void check_extent(const mw_reading *r, const mw_shape *shape)
 {
     bool differs = false, rises = true;
@@ -293,7 +306,12 @@ mw_shape mw_read_shape(const mw_reading *r, const mw_setting *given)
     shape.radius[0] = shape.radius[1] = mw_number_or(given, "radius", 0);
     mw_read_numbers(mw_member(given, "radii"), shape.radius);
     shape.angle = mw_number_or(given, "angle", 0);
-    if (shape.kind == MW_POLYGON)
+    if (mw_member(given, "half_length"))
+        read_cavity(r, given, &shape);
+    else if (mw_count_of(mw_member(given, "from")) == 1)
+        mw_refuse(r->scope, mw_member(given, "from")->where,
+                  "'from' needs %d numbers in [ ], but has 1", region->dimension);
+    else if (shape.kind == MW_POLYGON)
         read_polygon(r, given, &shape);
     if (shape.kind == MW_LEVEL_SET) {
         shape.level = mw_read_field(r, mw_member(given, "value"), MW_USES_SPACE);

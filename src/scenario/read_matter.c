@@ -4,11 +4,18 @@
 
 #include "scenario/reading.h"
 
-static const double LIGHT = 299792458, PERMEABILITY = 1.25663706212e-6;
-
-enum { SPEED, DENSITY, LOSS, PERMITTIVITY, RELATIVE_PERMEABILITY, CONDUCTIVITY, PROPERTIES };
-static const char *const NAMES[PROPERTIES] = {"speed",        "density",      "loss",
-                                              "permittivity", "permeability", "conductivity"};
+enum {
+    SPEED,
+    DENSITY,
+    LOSS,
+    PERMITTIVITY,
+    RELATIVE_PERMEABILITY,
+    CONDUCTIVITY,
+    TANGENT,
+    PROPERTIES
+};
+static const char *const NAMES[PROPERTIES] = {
+    "speed", "density", "loss", "permittivity", "permeability", "conductivity", "loss_tangent"};
 
 static bool is_electric(const mw_problem *problem)
 {
@@ -27,8 +34,12 @@ void mw_read_physics(const mw_reading *r, const mw_setting *root)
         coordinates ? coordinates->number != 0 : mw_problem_is_azimuthal(problem);
     problem->metres = unit && field ? METRES[(int)unit->number] : 1;
     problem->vacuum = !unit || !field        ? 1
-                      : is_electric(problem) ? PERMEABILITY
-                                             : 1 / (PERMEABILITY * LIGHT * LIGHT);
+                      : is_electric(problem) ? MW_PERMEABILITY
+                                             : 1 / (MW_PERMEABILITY * MW_LIGHT * MW_LIGHT);
+    problem->surface_resistance = mw_number_or(root, "surface_resistance", 0);
+    if (problem->surface_resistance > 0 && !field)
+        mw_refuse(r->scope, mw_member(root, "surface_resistance")->where,
+                  "surface_resistance needs a 'field'; for sound, use impedance walls");
     if (unit && !field)
         mw_refuse(
             r->scope, unit->where,
@@ -93,15 +104,11 @@ static void read_properties(const mw_reading *r, const mw_setting *group,
                                 "speed, density and loss",
                       NAMES[k]);
         const mw_field *field = &properties[k];
-        const bool may_vanish = k == LOSS || k == CONDUCTIVITY;
+        const bool may_vanish = k == LOSS || k >= CONDUCTIVITY;
         properties[k] = mw_read_field(r, given, MW_USES_SPACE);
         if (!field->in_space && (field->constant < 0 || (field->constant == 0 && !may_vanish)))
             mw_refuse(r->scope, given->where, "%s is %g; it must be %s", field->key,
                       field->constant, may_vanish ? "0 or more" : "positive and finite");
-        if (k == CONDUCTIVITY && !is_electric(r->problem) && !mw_field_is_zero(field))
-            mw_refuse(r->scope, given->where,
-                      "conductivity does not work with Hz or Hphi; use an impedance wall, or field "
-                      "= \"Ez\" or \"Ephi\"");
     }
 }
 
@@ -113,11 +120,12 @@ static mw_matter matter_of(const mw_reading *r, const mw_field properties[PROPER
         return (mw_matter){properties[SPEED], properties[DENSITY], properties[LOSS]};
     return (mw_matter){
         product_of(r->scope,
-                   (product){in_si ? LIGHT / problem->metres : 1, {-0.5, -0.5}, {epsilon, mu}}),
+                   (product){in_si ? MW_LIGHT / problem->metres : 1, {-0.5, -0.5}, {epsilon, mu}}),
         is_electric(problem) ? mu : epsilon,
-        product_of(r->scope, (product){in_si ? PERMEABILITY * LIGHT * LIGHT / 2 : 0.5,
+        product_of(r->scope, (product){in_si ? MW_PERMEABILITY * MW_LIGHT * MW_LIGHT / 2 : 0.5,
                                        {1, -1},
-                                       {properties[CONDUCTIVITY], epsilon}})};
+                                       {properties[CONDUCTIVITY], epsilon}}),
+        properties[TANGENT]};
 }
 
 void mw_read_matter(const mw_reading *r, const mw_setting *root)
@@ -129,7 +137,7 @@ void mw_read_matter(const mw_reading *r, const mw_setting *root)
     mw_field base[PROPERTIES], own[PROPERTIES];
     for (int k = 0; k < PROPERTIES; k++)
         base[k] = (mw_field){
-            .constant = k != LOSS && k != CONDUCTIVITY, .key = NAMES[k], .where = medium->where};
+            .constant = k != LOSS && k < CONDUCTIVITY, .key = NAMES[k], .where = medium->where};
     if (problem->component != MW_SCALAR && mw_member(medium, "speed")->defaulted)
         mw_setting_remove(medium, "speed");
     read_properties(r, medium, base);

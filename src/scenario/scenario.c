@@ -104,9 +104,6 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
     mw_read_sources(r, mw_member(root, "sources"));
     problem->end = mw_number_or(time, "end", 0);
     problem->decay = mw_number_or(time, "decay", 0);
-    if (problem->end == 0 && problem->port_count == 0)
-        mw_refuse(r->scope, time->where,
-                  "the scenario needs 'time' with an 'end', as in time = { end = 1; }; add it");
     if (problem->decay >= 1)
         mw_refuse(r->scope, mw_member(time, "decay")->where,
                   "time.decay is the share of the energy that is left, so it must be below 1; 60 "

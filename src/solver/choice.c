@@ -27,6 +27,26 @@ static mw_layering layering_for(mw_scope *scope, const mw_problem *problem, mw_t
                          forced || !matched ? mw_longest_wavelength(scope, problem, team) : 0};
 }
 
+static void check_runnable(mw_scope *scope, const mw_problem *problem)
+{
+    if (problem->end == 0)
+        mw_refuse(
+            scope, problem->time_where,
+            "a run needs time.end, as in time = { end = 1; }; add it, or use 'eigen' or 'sparams'");
+    if (!problem->cells_given && problem->accuracy == 0)
+        mw_refuse(
+            scope, problem->grid_where,
+            "grid needs 'cells' or 'spacing'; add one, or have them chosen with accuracy = 1e-3");
+    if (problem->surface_resistance > 0 || mw_problem_has_loss_tangent(problem))
+        mw_refuse(scope, problem->grid_where,
+                  "surface_resistance and loss_tangent hold at one frequency, so only 'eigen' "
+                  "takes them; for a run, use conductivity or impedance walls");
+    if (mw_problem_is_magnetic(problem) && mw_problem_has_loss(problem))
+        mw_refuse(scope, problem->medium.loss.where,
+                  "conductivity does not work with Hz or Hphi in a run; use an impedance wall, or "
+                  "field = \"Ez\" or \"Ephi\"");
+}
+
 const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *team,
                            mw_options options)
 {
@@ -35,9 +55,7 @@ const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *
     double nodes = problem->region.dimension == 1 ? MW_TILE : 1;
     for (int a = 0; a < MW_AXES; a++)
         nodes *= mw_axis_estimate(problem, (mw_layering){MW_NO_LAYERS}, a);
-    if (problem->end == 0)
-        mw_refuse(scope, problem->time_where,
-                  "a run needs time.end; add it, or use 'moltwave sparams' for the ports");
+    check_runnable(scope, problem);
     mw_instructions_find(scope, options.kernel);
     mw_memory_check(scope, problem, team, nodes * mw_bytes_per_node(problem),
                     ", or more machines under MPI");

@@ -12,7 +12,7 @@
 
 /* What a companion may cost: a share of the run, or a time too short to notice. */
 static const double SHARE = 0.35, FREE_SECONDS = 0.1, UNRESOLVED = 0.05, UNRESOLVED_SHARE = 3;
-static const double LOW_ORDER = 1.7, MARGIN = 1.15, FAR_APART = 0.6, USELESS = 0.15;
+static const double LOW_ORDER = 1.7, MARGIN = 1.05, FAR_APART = 0.6, USELESS = 0.15;
 /* Probes that the waves have hardly reached are held to this share of the field, not to their own
  * peak. */
 static const double FAINT = 0.01;

@@ -115,6 +115,7 @@ mw_cholesky *mw_cholesky_new(mw_scope *scope, mw_system system, const char *reme
     common->print = 0;
     common->grow0 = 0; /* the factor is never updated, so it needs no spare room */
     common->grow2 = 0;
+    common->supernodal = system.indefinite ? CHOLMOD_SIMPLICIAL : common->supernodal;
 
     long *order = system.places ? mw_dissect(scope, &system) : NULL;
     mw_release(system.places);

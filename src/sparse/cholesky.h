@@ -16,6 +16,7 @@ typedef struct {
     /* Each row's index on the grid, if the system fills a solid. It is then ordered by dissection.
      */
     int (*places)[MW_AXES];
+    bool indefinite; /* it is then factored as LDLᵀ, with no pivoting */
 } mw_system;
 
 typedef struct mw_cholesky mw_cholesky;

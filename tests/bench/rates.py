@@ -2,7 +2,7 @@
 import numpy as np
 
 from contenders import devito, devito_process, timed, turns
-from harness import LOCAL, MPI_BUILD
+from harness import CONFIGS, LOCAL, MPI_BUILD
 
 VARYING = "medium.speed=1 + 0.1*x*y"
 
@@ -52,6 +52,16 @@ def plane():
         row("Two MPI ranks over one, 2048²", got["two"], got["one"])
 
 
+def measured():
+    monitor = "monitors=({ min = [-0.7, -0.7]; max = [0.7, 0.7]; frequencies = { from = 1; to = 9; count = 20; }; })"
+    square = box(1024, 2, 200)
+    got = turns(3, plain=rate(square), both=rate(square, "medium.loss=0.1", monitor))
+    row("Loss and a box monitor of 20 frequencies over the plain box, 1024²", got["both"], got["plain"])
+    room = CONFIGS / "auditorium.cfg", "grid.spacing=0.06", "time.end=0.004", "output={}"
+    got = turns(3, room=rate(*room), plain=rate(*room, "geometry=()", "boundary={}", "scheme.stencil=8"))
+    row("A tilted room with impedance walls over the plain box, resolved to 1 kHz", got["room"], got["plain"])
+
+
 def solid():
     cube = box(256, 3, 20)
     got = turns(3, plain=lambda: timed(cube, LOCAL, "scheme.stencil=8"), ball=lambda: timed(cube, rigid(3)))
@@ -72,4 +82,5 @@ def main():
     for case in ((1024, 2, 300), (4096, 2, 20), (256, 3, 15)) if devito_process() else ():
         against_devito(*case)
     plane()
+    measured()
     solid()
