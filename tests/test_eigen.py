@@ -41,8 +41,10 @@ def test_nine_cells_have_their_passband():
 @pytest.mark.parametrize("field, frequencies, q", [("Hphi", [2.903605, 3.468149], [2049.7, 2007.7]),
                                                    ("Ephi", [5.000140], [2304.0])])
 def test_a_filled_cylinder_and_its_q(field, frequencies, q):
-    found = eigen(f"""field = "{field}"; length_unit = "cm"; grid = {{ x = [0, 5.48]; y = [0, 2.74]; }};
-        medium = {{ permittivity = 2.08; loss_tangent = 4e-4; }}; surface_resistance = 0.0184; accuracy = 1e-5;""", len(q))
+    found = eigen(
+        f"""field = "{field}"; length_unit = "cm"; grid = {{ x = [0, 5.48]; y = [0, 2.74]; }};
+        medium = {{ permittivity = 2.08; loss_tangent = 4e-4; }}; surface_resistance = 0.0184; accuracy = 1e-5;""",
+        len(q))
     np.testing.assert_allclose(found["frequency"], 1e9 * np.array(frequencies), rtol=1e-5)
     np.testing.assert_allclose(found["q"], q, rtol=2e-3)
 

@@ -58,7 +58,8 @@ def test_a_post_is_reciprocal_and_loses_nothing(modes, low, high):
 def test_a_round_guide_and_a_rigid_pipe_in_3d():
     f, s = sparams(GUIDE, 7e9, 10e9, "field=Hphi")
     assert np.abs(s[:, 1, 0] - np.exp(-50j * beta(f, 1, jn_zeros(0, 1)[0] * CUT_OFF / np.pi))).max() < 5e-3
-    f, s = sparams("""grid = { x = [-0.3, 0.3]; y = [-0.3, 0.3]; z = [0, 0.5]; spacing = 0.05; };
+    f, s = sparams(
+        """grid = { x = [-0.3, 0.3]; y = [-0.3, 0.3]; z = [0, 0.5]; spacing = 0.05; };
         geometry = ( { shape = "cylinder"; from = [0.01, 0, -1]; to = [0.01, 0, 2]; radius = 0.26; wall = "neumann"; } );
         ports = ( { face = "z_min"; }, { face = "z_max"; } );""", 0.3, 0.8)
     assert np.abs(s[:, 1, 0] - np.exp(-1j * np.pi * f)).max() < 1e-3
@@ -106,8 +107,10 @@ def test_a_sound_makes_a_round_trip(kind, scale):
     t = np.arange(2205) / 44100
     sound = 0.8 * np.sin(2 * np.pi * 700 * t) * np.exp(-((t - 0.02) / 0.004) ** 2)
     wavfile.write("in.WAV", 44100, (sound * scale).astype(kind))
-    run("""grid = { x = [0, 4]; spacing = 0.02; }; medium = { speed = 343; }; time = { end = 0.05; };
-        boundary = { x_min = { value = { file = "in.WAV"; }; }; x_max = "absorbing"; }; probes = ( { at = 3.43; } );""", LOCAL)
+    run(
+        """grid = { x = [0, 4]; spacing = 0.02; }; medium = { speed = 343; }; time = { end = 0.05; };
+        boundary = { x_min = { value = { file = "in.WAV"; }; }; x_max = "absorbing"; }; probes = ( { at = 3.43; } );""",
+        LOCAL)
     written = report("probes", "case.h5", "-o", "out.wav")
     rate, heard = wavfile.read("out.wav")
     assert rate == 44100 and np.abs(heard[441:2205] * written["full_scale"] - sound[:-441]).max() < 1e-3

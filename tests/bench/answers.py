@@ -113,7 +113,9 @@ def ten_modes():
     def seconds(*commands):
         for cells in (32, 40, 48, 56, 64, 80, 96, 128, 160, 200):
             start = time.perf_counter()
-            found = [report(*command, *["--set", f"grid.cells={cells}"] * (scenario in command)) for command in commands]
+            found = [
+                report(*command, *["--set", f"grid.cells={cells}"] * (scenario in command)) for command in commands
+            ]
             took, values = time.perf_counter() - start, np.array([mode["frequency"] for mode in found[-1]["modes"]])
             if np.abs(np.divide.outer(values, exact) - 1).min(0).max() < 1e-5:
                 return took
