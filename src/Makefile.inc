@@ -8,9 +8,13 @@ libcore_la_SOURCES = \
 	src/base/quadrature.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
 	src/base/text.c src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/cavity.c src/geometry/cavity.h \
-	src/geometry/level_set.c src/geometry/level_set.h src/geometry/polygon.c \
-	src/geometry/polygon.h src/geometry/region.c src/geometry/region.h src/geometry/shape.c \
-	src/geometry/shape.h \
+	src/geometry/level_set.c src/geometry/level_set.h src/geometry/mesh.c src/geometry/mesh.h \
+	src/geometry/model.c src/geometry/model.h src/geometry/polygon.c src/geometry/polygon.h \
+	src/geometry/region.c src/geometry/region.h src/geometry/shape.c src/geometry/shape.h \
+	src/geometry/volume.c src/geometry/volume.h \
+	src/cad/assemble.c src/cad/dxf.c src/cad/entities.c src/cad/entities.h src/cad/formats.h \
+	src/cad/mend.c src/cad/obj.c src/cad/pen.c src/cad/pen.h src/cad/soup.c src/cad/soup.h \
+	src/cad/stl.c src/cad/words.c \
 	src/problem/problem.c src/problem/problem.h \
 	src/grid/axis.c src/grid/axis.h src/grid/cell.c src/grid/cell.h src/grid/cell_parts.c \
 	src/grid/cut.c src/grid/cut.h src/grid/cut_polygon.c src/grid/density.c src/grid/density.h \
@@ -61,13 +65,14 @@ libcore_la_SOURCES = \
 	src/store/result.h src/store/sound.c src/store/sound.h src/store/writer.c src/store/writer.h \
 	src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
-	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/formula.c \
+	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/fit.c src/scenario/formula.c \
 	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
 	src/scenario/keys.h src/scenario/read_domain.c src/scenario/read_matter.c \
-	src/scenario/read_sources.c src/scenario/read_values.c src/scenario/reading.h \
-	src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c \
-	src/scenario/scenario.h src/scenario/table.c src/scenario/table.h src/scenario/tidy.c \
-	src/scenario/tidy.h src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
+	src/scenario/read_model.c src/scenario/read_shapes.c src/scenario/read_sources.c \
+	src/scenario/read_values.c src/scenario/reading.h src/scenario/samples.c \
+	src/scenario/samples.h src/scenario/scenario.c src/scenario/scenario.h src/scenario/table.c \
+	src/scenario/table.h src/scenario/tidy.c src/scenario/tidy.h src/scenario/tree.c \
+	src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(SNDFILE_LIBS) $(MPI_LIBS)
 

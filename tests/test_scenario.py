@@ -46,7 +46,7 @@ def test_forms_give_the_same_result(variant):
     ("end = 1", "end = 1,5", 8, "decimal comma"),
     ("end = 1", "end = -1", 8, "must be positive"),
     ("end = 1", "end = 1e12", 8, "the limit is 1e+10"),
-    ("end = 1;", "", 8, "needs 'end'"),
+    ("end = 1;", "", 8, "needs time.end"),
     ("cfl = 2", "cfl = 2; step = 1", 8, "keep one"),
     ("cfl = 2", "cfl = 2; cfl = 1", 8, "each key once"),
     ("initial", "/* initial", 7, "never closed"),

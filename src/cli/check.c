@@ -4,10 +4,48 @@
 
 #include "analysis/outline.h"
 #include "cli/setup.h"
+#include "geometry/model.h"
+#include "geometry/volume.h"
 #include "solver/advice.h"
 #include "solver/measure.h"
 #include "solver/tune.h"
 #include "store/writer.h"
+
+static void add_extent(mw_text *out, const mw_bounds *box, int dimension)
+{
+    for (int a = 0; a < dimension; a++)
+        mw_text_print(out, "%s%s = [%.9g, %.9g]", a ? ", " : "", mw_axis_names[a], box->low[a],
+                      box->high[a]);
+}
+
+static void report_geometry(mw_scope *scope, mw_report *report, const mw_problem *problem)
+{
+    const mw_region *region = &problem->region;
+    const char **lines = NULL;
+    size_t count = 0;
+    mw_text box = {.scope = scope};
+    mw_bounds bounds;
+    memcpy(bounds.low, region->low, sizeof bounds.low);
+    memcpy(bounds.high, region->high, sizeof bounds.high);
+    add_extent(&box, &bounds, region->dimension);
+    mw_report_text(report, "box", box.data);
+    mw_report_number(report, "volume", mw_region_volume(scope, region, problem->axisymmetric));
+    for (int k = 0; k < region->shape_count + problem->materials.shape_count; k++) {
+        const mw_shape *shape = k < region->shape_count
+                                    ? &region->shapes[k]
+                                    : &problem->materials.shapes[k - region->shape_count];
+        mw_text line = {.scope = scope};
+        if (!shape->model || shape->part)
+            continue;
+        mw_text_print(&line, "%s: extent ", shape->name);
+        add_extent(&line, &shape->model->bounds, region->dimension);
+        mw_text_print(&line, "; %zu %s; bodies: %zu; file's units: %s", shape->model->piece_count,
+                      shape->model->mesh ? "triangles" : "edges", shape->model->body_count,
+                      shape->model->unit ? shape->model->unit : "not stated");
+        *MW_APPEND(scope, lines, count) = line.data;
+    }
+    mw_report_texts(report, "files", lines, count);
+}
 
 static void check(mw_invocation *call)
 {
@@ -35,6 +73,7 @@ static void check(mw_invocation *call)
     mw_show_warnings(call);
     mw_report report = mw_report_new(call);
     mw_setup_report(&report, simulation);
+    report_geometry(call->scope, &report, problem);
     mw_report_number(&report, "snapshots", snapshots);
     mw_report_bytes(&report, "memory", simulation->plan->bytes);
     mw_report_bytes(&report, "output",

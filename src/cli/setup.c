@@ -52,6 +52,7 @@ mw_scenario *mw_setup_scenario(mw_invocation *call)
     mw_scenario *scenario = mw_scenario_read(call->scope, call->operands[0], overrides);
     if (call->team->size > 1)
         check_ranks_agree(call, scenario);
+    mw_show_warnings(call); /* they may explain a refusal to come */
     return scenario;
 }
 

@@ -114,12 +114,15 @@ static void cast_side(mw_caster *caster, const mw_line *line, const mw_line *sid
         const int k = caster->near[n];
         const mw_shape *shape = &region->shapes[k];
         mw_crossings *own = &caster->own[k];
+        if (shape->part)
+            continue;
         if (shape->kind != MW_LEVEL_SET || !searched) {
             own->count = 0;
             mw_shape_cross(shape, shape->kind == MW_LEVEL_SET ? line : side, 8 * caster->rounding,
                            own);
             for (size_t c = 0; c < own->count; c++)
-                own->items[c].shape = isfinite(own->items[c].at) ? k : MW_NO_SHAPE;
+                own->items[c].shape =
+                    isfinite(own->items[c].at) ? k + own->items[c].shape : MW_NO_SHAPE;
         }
         if (own->count > 0 || shape->op == MW_INTERSECT)
             apply(caster, domain, shape->op, own);

@@ -1,9 +1,11 @@
 #include "geometry/shape.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "geometry/level_set.h"
+#include "geometry/model.h"
 #include "geometry/polygon.h"
 
 enum { CYLINDER_SIDE, CYLINDER_START, CYLINDER_END };
@@ -20,6 +22,19 @@ void mw_crossings_add(mw_crossings *list, mw_crossing crossing)
         list->capacity = list->count ? 2 * list->count : 8;
     }
     list->items[list->count++] = crossing;
+}
+
+static int by_position(const void *left, const void *right)
+{
+    double a = ((const mw_crossing *)left)->at, b = ((const mw_crossing *)right)->at;
+    return (a > b) - (a < b);
+}
+
+void mw_crossings_sort(mw_crossings *list, size_t first)
+{
+    if (list->count > first + 2 ||
+        (list->count == first + 2 && list->items[first].at > list->items[first + 1].at))
+        qsort(list->items + first, list->count - first, sizeof *list->items, by_position);
 }
 
 static void narrow(chord *inside, double enter, int enter_piece, double leave, int leave_piece)
@@ -129,6 +144,8 @@ void mw_shape_cross(const mw_shape *shape, const mw_line *line, double reach, mw
 {
     if (shape->kind == MW_POLYGON)
         mw_polygon_cross(shape->polygon, line, list);
+    else if (shape->kind == MW_MODEL)
+        mw_model_cross(shape->model, line, list);
     else if (shape->kind == MW_LEVEL_SET)
         mw_level_set_cross(shape, line, list);
     else if (shape->kind == MW_SCREEN)
@@ -141,6 +158,8 @@ mw_bounds mw_shape_bounds(const mw_shape *shape)
 {
     if (shape->kind == MW_POLYGON)
         return mw_polygon_bounds(shape->polygon);
+    if (shape->kind == MW_MODEL)
+        return shape->model->bounds;
     const double *other =
         shape->kind == MW_BALL || shape->kind == MW_ELLIPSE ? shape->from : shape->to;
     const double margin =
@@ -161,8 +180,10 @@ static double level(const mw_shape *shape, int piece, const double *point)
         offset[a] = point[a] - shape->from[a];
     if (shape->kind == MW_LEVEL_SET)
         return mw_field_at(&shape->level, point, 0);
-    if (shape->kind == MW_POLYGON)
+    if (shape->polygon)
         return mw_polygon_level(shape->polygon, piece, point);
+    if (shape->kind == MW_MODEL)
+        return mw_mesh_level(shape->model->mesh, piece, point);
     if (shape->kind == MW_BOX)
         return point[piece / 2] - (piece % 2 ? shape->to : shape->from)[piece / 2];
     if (shape->kind == MW_SCREEN) {
@@ -183,7 +204,7 @@ void mw_shape_project(const mw_shape *shape, int piece, double scale, double poi
     double start[MW_AXES], step = 1e-4 * scale;
     memcpy(start, point, sizeof start);
     memset(normal, 0, sizeof start);
-    if (shape->kind == MW_POLYGON)
+    if (shape->polygon)
         piece = mw_polygon_facing_edge(shape->polygon, piece, point);
     /* Each round drops `start` onto the wall's tangent plane as seen from the last foot. */
     for (int round = 0; round < 6; round++) {

@@ -11,12 +11,14 @@ typedef enum {
     MW_CYLINDER,
     MW_POLYGON,
     MW_LEVEL_SET,
-    MW_SCREEN
+    MW_SCREEN,
+    MW_MODEL /* a mesh or a drawing */
 } mw_shape_kind;
 
 typedef enum { MW_ADD, MW_CUT, MW_INTERSECT } mw_shape_op;
 
 typedef struct mw_polygon mw_polygon;
+typedef struct mw_model mw_model;
 
 typedef struct {
     mw_shape_kind kind;
@@ -25,6 +27,9 @@ typedef struct {
     double from[MW_AXES], to[MW_AXES]; /* two corners or ends; `from` alone is a centre */
     double radius[2], angle;
     const mw_polygon *polygon;
+    const mw_model *model;
+    int part; /* if not 0, it only gives its wall to some of the model of the shape so many before
+                 it */
     mw_field level;   /* negative inside */
     const char *name; /* for messages, as "geometry[2] (circle)" */
     mw_where where;
@@ -55,10 +60,12 @@ typedef struct {
 } mw_crossings;
 
 void mw_crossings_add(mw_crossings *list, mw_crossing crossing);
+void mw_crossings_sort(mw_crossings *list, size_t first);
 
 /* A box that holds the shape; for a level set, all of space. */
 mw_bounds mw_shape_bounds(const mw_shape *shape);
-/* Appends the shape's crossings. A screen is made `reach` longer at each end. */
+/* Appends the shape's crossings, whose `shape` counts from this one. A screen is made `reach`
+ * longer at each end. */
 void mw_shape_cross(const mw_shape *shape, const mw_line *line, double reach, mw_crossings *list);
 
 /* Moves `point`, which is near `piece`, onto the wall, and gives the unit normal there, of either

@@ -330,7 +330,9 @@ static void take_stock(embedding *work)
                   "the domain is empty: no node lies inside it; check the geometry against the "
                   "box, or use more cells");
     for (int k = 0; k < problem->region.shape_count; k++)
-        if (work->met[k] == 0)
+        work->met[k - problem->region.shapes[k].part] += work->met[k];
+    for (int k = 0; k < problem->region.shape_count; k++)
+        if (work->met[k] == 0 && !problem->region.shapes[k].part)
             mw_warn_counted(grid->scope, problem->region.shapes[k].where,
                             "the grid misses %s: no grid line meets its wall; it is smaller than "
                             "a cell, outside the box, or hidden by other shapes",

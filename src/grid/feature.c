@@ -99,7 +99,7 @@ static void measure_curve(scan *s, int axis, const double *line, mw_crossing cro
     const mw_shape *shape = &s->grid->problem->region.shapes[crossing.shape];
     const double step = 1e-2 * s->grid->axis[axis].least_gap;
     double point[MW_AXES], normal[MW_AXES];
-    if (shape->kind == MW_POLYGON || shape->kind == MW_BOX || shape->kind == MW_SCREEN)
+    if (shape->polygon || shape->model || shape->kind == MW_BOX || shape->kind == MW_SCREEN)
         return;
     normal_at(s, axis, line, crossing, point, normal);
     for (int a = 0; a < s->grid->dimension; a++) {

@@ -22,7 +22,7 @@ static void close_file(void *file)
     fclose(file);
 }
 
-char *mw_read_text(mw_scope *scope, const char *path, mw_where from)
+mw_text mw_read_bytes(mw_scope *scope, const char *path, mw_where from, size_t most)
 {
     mw_scope *scratch = mw_scope_child(scope);
     FILE *file = fopen(path, "rb");
@@ -31,22 +31,29 @@ char *mw_read_text(mw_scope *scope, const char *path, mw_where from)
     mw_defer(scratch, close_file, file);
     struct stat status = {0};
     fstat(fileno(file), &status);
-    mw_text bytes = {.scope = scratch};
+    mw_text bytes = {.scope = scope};
     char piece[1 << 14];
-    bool too_large = status.st_size > MW_MAX_FILE_BYTES;
+    bool too_large = (size_t)status.st_size > most;
     for (size_t count = sizeof piece; count == sizeof piece && !too_large;) {
         count = fread(piece, 1, sizeof piece, file);
         mw_text_add(&bytes, piece, count);
-        too_large = bytes.length > MW_MAX_FILE_BYTES;
+        too_large = bytes.length > most;
     }
     if (too_large)
-        mw_refuse(scope, from, "'%s' is larger than the limit of %d MB for a text input", path,
-                  MW_MAX_FILE_BYTES >> 20);
+        mw_refuse(scope, from, "'%s' is larger than the limit of %zu MB for such an input", path,
+                  most >> 20);
     if (ferror(file))
         mw_refuse(scope, from, "cannot read '%s': %s", path,
                   S_ISDIR(status.st_mode) ? "it is a directory" : strerror(errno));
-    char *text = mw_decode(scope, bytes.data, bytes.length, path);
     mw_scope_free(scratch);
+    return bytes;
+}
+
+char *mw_read_text(mw_scope *scope, const char *path, mw_where from)
+{
+    const mw_text bytes = mw_read_bytes(scope, path, from, MW_MAX_FILE_BYTES);
+    char *text = mw_decode(scope, bytes.data, bytes.length, path);
+    mw_release(bytes.data);
     return text;
 }
 

@@ -7,6 +7,7 @@
 enum { MW_MAX_FILE_BYTES = 64 << 20 };
 
 /* `from` is the place that names the file, for messages. */
+mw_text mw_read_bytes(mw_scope *scope, const char *path, mw_where from, size_t most);
 char *mw_read_text(mw_scope *scope, const char *path, mw_where from);
 char *mw_decode(mw_scope *scope, const char *bytes, size_t count, const char *name);
 

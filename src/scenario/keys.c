@@ -2,9 +2,9 @@
 
 #include "problem/problem.h"
 
-const char *const mw_shape_words[] = {"interval",  "circle", "sphere",          "ellipse",
-                                      "rectangle", "box",    "cylinder",        "polygon",
-                                      "level_set", "screen", "elliptical_cell", NULL};
+const char *const mw_shape_words[] = {
+    "interval", "circle",    "sphere", "ellipse",         "rectangle", "box",     "cylinder",
+    "polygon",  "level_set", "screen", "elliptical_cell", "mesh",      "drawing", NULL};
 static const char *const OPS[] = {"add", "cut", "intersect", NULL};
 static const char *const COORDINATES[] = {"cartesian", "axisymmetric", NULL};
 static const char *const COMPONENTS[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
@@ -38,7 +38,7 @@ static const mw_key BAND[] = {
     {0}};
 
 static const mw_key GRID[] = {
-    {"x", MW_KEY_REAL, MW_PAIR, .required = true},
+    {"x", MW_KEY_REAL, MW_PAIR},
     {"y", MW_KEY_REAL, MW_PAIR},
     {"z", MW_KEY_REAL, MW_PAIR},
     {"cells", MW_KEY_COUNT, MW_EACH_AXIS, .rival = "spacing"},
@@ -65,7 +65,10 @@ static const mw_key GRID[] = {
     {"from", MW_KEY_REAL, MW_EACH_AXIS, .only = "cylinder screen elliptical_cell", .required = true}, \
     {"to", MW_KEY_REAL, MW_POINT_OF, .only = "cylinder screen", .required = true}, \
     {"points", MW_KEY_REAL, MW_PAIRS, .only = "polygon", .rival = "file", .required = true}, \
-    {"file", MW_KEY_FILE, .only = "polygon", .rival = "points"}, \
+    {"file", MW_KEY_FILE, .only = "polygon mesh drawing", .rival = "points", .required = true}, \
+    {"scale", MW_KEY_POSITIVE, .only = "mesh drawing"}, \
+    {"offset", MW_KEY_REAL, MW_POINT_OF, .only = "mesh drawing"}, \
+    {"layers", MW_KEY_TEXT, MW_ANY_NUMBER_OF, .only = "drawing"}, \
     {"half_length", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
     {"iris_radius", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
     {"equator_radius", MW_KEY_POSITIVE, .only = "elliptical_cell", .required = true}, \
@@ -79,10 +82,16 @@ static const mw_key MEDIUM[] = {
     MATTER
     {0}};
 
+static const mw_key PART[] = {
+    {"name", MW_KEY_TEXT, .required = true},
+    {"wall", MW_KEY_GROUP, .required = true, .members = CONDITION},
+    {0}};
+
 static const mw_key SHAPE[] = {
     {"shape", MW_KEY_CHOICE, .required = true, .choices = mw_shape_words},
     {"op", MW_KEY_CHOICE, .choices = OPS},
     {"wall", MW_KEY_GROUP, .fallback = "{}", .members = CONDITION},
+    {"parts", MW_KEY_GROUP, MW_ANY_NUMBER_OF, .only = "mesh drawing", .members = PART},
     OUTLINE
     {0}};
 

@@ -1,22 +1,11 @@
-/* The box, its shapes and its walls. */
+/* The box, its grid and its faces. */
 #include <math.h>
 #include <string.h>
 
-#include "geometry/cavity.h"
-#include "geometry/polygon.h"
 #include "grid/axis.h"
 #include "scenario/reading.h"
 
 enum { MOST_REFINEMENT = 20, PREVIEW_CELLS = 64, MOST_MODES = 16 };
-static const double LARGEST_LENGTH = 1e60;
-
-/* In the order of mw_shape_words. A set bit is a dimension in which the shape exists. */
-static const struct {
-    mw_shape_kind kind;
-    int dimensions;
-} SHAPES[] = {{MW_BOX, 1},       {MW_BALL, 2},   {MW_BALL, 4},     {MW_ELLIPSE, 2},
-              {MW_BOX, 2},       {MW_BOX, 4},    {MW_CYLINDER, 4}, {MW_POLYGON, 2},
-              {MW_LEVEL_SET, 7}, {MW_SCREEN, 2}, {MW_POLYGON, 2}};
 
 static void read_bands(const mw_reading *r, const mw_setting *bands)
 {
@@ -54,7 +43,7 @@ static void read_axis(const mw_reading *r, const mw_setting *grid, int axis)
         mw_refuse(r->scope, grid->where, "a grid with z needs y as well");
     const double low = problem->region.low[axis] = ends->items[0]->number;
     const double high = problem->region.high[axis] = ends->items[1]->number;
-    if (!(high - low > 1 / LARGEST_LENGTH) || fmax(-low, high) > LARGEST_LENGTH)
+    if (!(high - low > 1 / MW_LARGEST_LENGTH) || fmax(-low, high) > MW_LARGEST_LENGTH)
         mw_refuse(r->scope, ends->where,
                   "grid.%s must rise from its first number to its second, by "
                   "between 1e-60 and 1e60",
@@ -141,7 +130,7 @@ static double read_admittance(const mw_reading *r, const mw_setting *given)
     return mw_number_or(given, "admittance", (1 - echo) / (1 + echo));
 }
 
-static mw_condition read_condition(const mw_reading *r, const mw_setting *given, bool face)
+mw_condition mw_read_condition(const mw_reading *r, const mw_setting *given, bool face)
 {
     const mw_component component = r->problem->component;
     mw_setting *value = mw_member(given, "value"), *type = mw_member(given, "type");
@@ -198,14 +187,14 @@ static void read_radius(const mw_reading *r, const mw_setting *boundary)
 
 void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
 {
-    const mw_condition rest = read_condition(r, mw_member(boundary, "default"), true);
+    const mw_condition rest = mw_read_condition(r, mw_member(boundary, "default"), true);
     for (int a = 0; a < MW_AXES; a++) {
         mw_condition *faces = r->problem->faces[a];
         for (int side = 0; side < 2; side++) {
             const mw_setting *given = mw_member(
                 boundary, mw_format(r->scope, "%s_%s", mw_axis_names[a], side ? "max" : "min"));
             if (a < r->problem->region.dimension)
-                faces[side] = given ? read_condition(r, given, true) : rest;
+                faces[side] = given ? mw_read_condition(r, given, true) : rest;
             else if (given)
                 mw_refuse(r->scope, given->where, "the grid has no %s axis; remove boundary.%s",
                           mw_axis_names[a], given->name);
@@ -218,135 +207,4 @@ void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
     }
     if (r->problem->axisymmetric)
         read_radius(r, boundary);
-}
-
-static void read_polygon(const mw_reading *r, const mw_setting *given, mw_shape *shape)
-{
-    const mw_setting *points = mw_member(given, "points");
-    mw_numbers vertices = {.rows = mw_count_of(points)};
-    if (points)
-        vertices.values = MW_NEW(r->scope, double, 2 * points->count);
-    else
-        vertices = mw_read_table(r, mw_member(given, "file"), (const char *[]){"x", "y", NULL}, 0);
-    for (size_t k = 0; k < vertices.rows; k++) {
-        if (points)
-            mw_read_numbers(points->items[k], vertices.values + 2 * k);
-        for (size_t a = 0; a < 2; a++) {
-            shape->from[a] += vertices.values[2 * k + a] / (double)vertices.rows;
-            if (fabs(vertices.values[2 * k + a]) > LARGEST_LENGTH)
-                mw_refuse(r->scope, given->where, "vertex %zu of this polygon is beyond 1e60",
-                          k + 1);
-        }
-    }
-    shape->polygon =
-        vertices.rows < 3 ? NULL : mw_polygon_new(r->scope, vertices.values, vertices.rows);
-    if (!shape->polygon)
-        mw_refuse(r->scope, given->where,
-                  "this polygon has no area; give three or more points that are not in line");
-    mw_release(vertices.values);
-}
-
-static void read_cavity(const mw_reading *r, const mw_setting *given, mw_shape *shape)
-{
-    mw_cavity cavity = {
-        shape->from[0], mw_number_or(given, "half_length", 0),
-        mw_number_or(given, "iris_radius", 0), mw_number_or(given, "equator_radius", 0),
-        .cells = (int)fmin(mw_number_or(given, "cells", 1), MW_MOST_CAVITY_CELLS + 1)};
-    mw_read_numbers(mw_member(given, "iris_radii"), cavity.iris);
-    mw_read_numbers(mw_member(given, "equator_radii"), cavity.equator);
-    if (mw_member(given, "from")->count > 1)
-        mw_refuse(r->scope, given->where,
-                  "an elliptical cell's 'from' is one number: the x of its first iris");
-    shape->polygon = mw_cavity_outline(r->scope, &cavity, given->where);
-}
-
-static void check_extent(const mw_reading *r, const mw_shape *shape)
-{
-    bool differs = false, rises = true;
-    double largest = fmax(shape->radius[0], shape->radius[1]);
-    for (int a = 0; a < shape->dimension; a++) {
-        differs = differs || shape->from[a] != shape->to[a];
-        rises = rises && shape->from[a] < shape->to[a];
-        largest = fmax(largest, fmax(fabs(shape->from[a]), fabs(shape->to[a])));
-    }
-    if (largest > LARGEST_LENGTH)
-        mw_refuse(r->scope, shape->where, "this shape reaches beyond the limit of 1e60");
-    if (shape->kind == MW_BOX && !rises)
-        mw_refuse(
-            r->scope, shape->where,
-            "'min' must be below 'max' on every axis; for a wall with no thickness use a screen");
-    if ((shape->kind == MW_SCREEN || shape->kind == MW_CYLINDER) && !differs)
-        mw_refuse(r->scope, shape->where,
-                  "'from' and 'to' are the same point; give this shape a length");
-}
-
-mw_shape mw_read_shape(const mw_reading *r, const mw_setting *given)
-{
-    const mw_region *region = &r->problem->region;
-    const mw_setting *word = mw_member(given, "shape");
-    mw_shape shape = {
-        .kind = SHAPES[(int)word->number].kind,
-        .dimension = region->dimension,
-        .name = mw_format(r->scope, "%s (%s)", mw_setting_path(r->scope, given), word->string),
-        .where = given->where};
-    const bool screen = shape.kind == MW_SCREEN;
-    shape.op = (mw_shape_op)mw_number_or(given, "op", 0);
-    if (!(SHAPES[(int)word->number].dimensions >> (region->dimension - 1) & 1))
-        mw_refuse(r->scope, word->where,
-                  "a %s is not a shape in %dD; see moltwave.cfg(5) for those that are",
-                  word->string, region->dimension);
-    if (screen && shape.op == MW_INTERSECT)
-        mw_refuse(r->scope, given->where,
-                  "a screen has no inside to intersect with; leave out 'op'");
-    shape.op = screen ? MW_CUT : shape.op;
-    const char *const starts[] = {"center", "min", "from"};
-    for (size_t k = 0; k < MW_LENGTH(starts); k++)
-        mw_read_numbers(mw_member(given, starts[k]), shape.from);
-    mw_read_numbers(mw_member(given, shape.kind == MW_BOX ? "max" : "to"), shape.to);
-    shape.radius[0] = shape.radius[1] = mw_number_or(given, "radius", 0);
-    mw_read_numbers(mw_member(given, "radii"), shape.radius);
-    shape.angle = mw_number_or(given, "angle", 0);
-    if (mw_member(given, "half_length"))
-        read_cavity(r, given, &shape);
-    else if (mw_count_of(mw_member(given, "from")) == 1)
-        mw_refuse(r->scope, mw_member(given, "from")->where,
-                  "'from' needs %d numbers in [ ], but has 1", region->dimension);
-    else if (shape.kind == MW_POLYGON)
-        read_polygon(r, given, &shape);
-    if (shape.kind == MW_LEVEL_SET) {
-        shape.level = mw_read_field(r, mw_member(given, "value"), MW_USES_SPACE);
-        for (int a = 0; a < MW_AXES; a++)
-            shape.from[a] = (region->low[a] + region->high[a]) / 2;
-    }
-    check_extent(r, &shape);
-    return shape;
-}
-
-void mw_read_geometry(const mw_reading *r, const mw_setting *shapes)
-{
-    mw_problem *problem = r->problem;
-    const size_t count = mw_count_of(shapes);
-    if (count > MW_MAX_SHAPES)
-        mw_refuse(r->scope, shapes->where, "geometry has more than the limit of %d shapes",
-                  MW_MAX_SHAPES);
-    problem->region.shapes = MW_NEW(r->scope, mw_shape, count);
-    problem->region.shape_count = (int)count;
-    problem->walls = MW_NEW(r->scope, mw_condition, count);
-    for (size_t k = 0; k < count; k++) {
-        mw_setting *given = shapes->items[k];
-        const bool screen = SHAPES[(int)mw_number_or(given, "shape", 0)].kind == MW_SCREEN;
-        if (!mw_member(given, "op"))
-            mw_setting_put(r->scope, given, "op",
-                           mw_tree_value(r->scope, screen ? "\"cut\"" : "\"add\"", given->where))
-                ->number = screen ? MW_CUT : MW_ADD;
-        problem->region.shapes[k] = mw_read_shape(r, given);
-        const mw_condition *wall = &problem->walls[k];
-        problem->walls[k] = read_condition(r, mw_member(shapes->items[k], "wall"), false);
-        if (wall->kind > MW_NEUMANN)
-            mw_refuse(r->scope, wall->where,
-                      "a shape's wall cannot be \"%s\", as only the box's faces can; use "
-                      "\"dirichlet\", \"neumann\" or \"impedance\"",
-                      mw_condition_names[wall->kind]);
-    }
-    mw_region_index(r->scope, &problem->region);
 }

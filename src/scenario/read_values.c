@@ -11,8 +11,7 @@ void mw_read_numbers(const mw_setting *list, double *numbers)
         numbers[k] = list->items[k]->number;
 }
 
-/* A file means its numbers, wherever it is kept. */
-static void note_contents(const mw_reading *r, mw_setting *file, uint64_t hash)
+void mw_note_contents(const mw_reading *r, mw_setting *file, uint64_t hash)
 {
     file->meaning = mw_format(r->scope, "contents %016" PRIx64, hash);
 }
@@ -23,8 +22,8 @@ mw_numbers mw_read_table(const mw_reading *r, mw_setting *file, const char *cons
     char *text = mw_read_text(r->scope, file->string, file->where);
     const mw_numbers table = mw_table_parse(r->scope, text, file->string, names, optional);
     mw_release(text);
-    note_contents(r, file,
-                  mw_hash(table.values, table.rows * (size_t)table.columns * sizeof(double)));
+    mw_note_contents(r, file,
+                     mw_hash(table.values, table.rows * (size_t)table.columns * sizeof(double)));
     return table;
 }
 
@@ -42,7 +41,7 @@ static mw_numbers read_sound(const mw_reading *r, mw_setting *file)
         rows.values[2 * k + 1] = sound.samples[k];
     }
     mw_release(sound.samples);
-    note_contents(r, file, mw_hash(rows.values, 2 * rows.rows * sizeof(double)));
+    mw_note_contents(r, file, mw_hash(rows.values, 2 * rows.rows * sizeof(double)));
     return rows;
 }
 
@@ -63,7 +62,7 @@ mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
     }
     const mw_dataset dataset =
         mw_dataset_read(r->scope, file->string, name->string, &r->problem->region, setting->where);
-    note_contents(r, file, dataset.hash);
+    mw_note_contents(r, file, dataset.hash);
     mw_dataset_attach(r->scope, &field, dataset);
     return field;
 }

@@ -93,9 +93,17 @@ static void read_problem(const mw_reading *r, const mw_setting *root)
         mw_refuse(r->scope, mw_member(root, "accuracy")->where,
                   "accuracy is a relative error, so it must be below 1; 1%% is 0.01");
     mw_read_physics(r, root);
-    mw_read_grid(r, root);
+    const bool fitted = !mw_member(mw_member(root, "grid"), "x");
+    if (!fitted)
+        mw_read_grid(r, root);
     mw_read_geometry(r, mw_member(root, "geometry"));
+    if (fitted) {
+        mw_fit_box(r, root);
+        mw_read_grid(r, root);
+    }
     mw_read_matter(r, root);
+    mw_check_scale(r, &problem->region);
+    mw_check_scale(r, &problem->materials);
     problem->initial = mw_read_field(r, mw_member(initial, "u"), MW_USES_SPACE | MW_USES_TIME);
     problem->velocity = mw_read_field(r, mw_member(initial, "ut"), MW_USES_SPACE | MW_USES_TIME);
     problem->has_exact = mw_member(root, "exact");
@@ -152,10 +160,16 @@ mw_scenario *mw_scenario_parse(mw_scope *scope, const char *text, const char *na
     const mw_setting *grid = mw_member(root, "grid");
     if (parameters && parameters->kind != MW_GROUP)
         mw_refuse(scope, parameters->where, "parameters must be a group, as in { R = 1.5; }");
-    const int dimension = mw_member(grid, "z") ? 3 : mw_member(grid, "y") ? 2 : 1;
-    const mw_reading r = {scope, mw_parameters_new(scope, parameters, grid ? dimension : MW_AXES),
+    const int dimension = mw_dimension_of_scenario(root);
+    if (dimension && !grid)
+        mw_setting_put(scope, root, "grid", mw_tree_value(scope, "{}", root->where));
+    const mw_reading r = {scope,
+                          mw_parameters_new(scope, parameters, dimension ? dimension : MW_AXES),
                           &scenario->problem};
-    mw_keys_apply(scope, root, scenario->parameters = r.parameters, dimension);
+    mw_keys_apply(scope, root, scenario->parameters = r.parameters, dimension ? dimension : 1);
+    grid = mw_member(root, "grid");
+    if (!mw_member(grid, "x") && (!dimension || mw_member(grid, "y") || mw_member(grid, "z")))
+        mw_refuse(scope, grid->where, "grid needs 'x'; add it");
     put(scope, root, "refinement", NULL, mw_number_or(root, "refinement", 0) + overrides.refine);
     scenario->problem.region.dimension = dimension;
     read_problem(&r, root);

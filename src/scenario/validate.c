@@ -54,7 +54,8 @@ _Noreturn static void refuse_unknown(const checker *c, const mw_setting *setting
               mw_setting_path(c->scope, setting), mw_nearest_word(setting->name, names), home);
 }
 
-static void check_member(const checker *c, mw_setting *group, const mw_key *key, const char *kind)
+static void check_member(const checker *c, mw_setting *group, const mw_key *keys, const mw_key *key,
+                         const char *kind)
 {
     mw_setting *member = mw_member(group, key->name);
     const mw_setting *rival = key->rival ? mw_member(group, key->rival) : NULL;
@@ -70,8 +71,10 @@ static void check_member(const checker *c, mw_setting *group, const mw_key *key,
         return;
     }
     if (!member && !rival && key->required)
-        REFUSE(c, group, "needs '%s'%s%s%s; add it", key->name, key->rival ? " or '" : "",
-               key->rival ? key->rival : "", key->rival ? "'" : "");
+        REFUSE(c, group, "needs '%s'%s; add it", key->name,
+               key->rival && goes_with(key_named(keys, key->rival), kind)
+                   ? mw_format(c->scope, " or '%s'", key->rival)
+                   : "");
     if (!member && !rival && key->fallback) {
         member = mw_setting_put(c->scope, group, key->name,
                                 mw_tree_value(c->scope, key->fallback, group->where));
@@ -98,7 +101,7 @@ static void check_group(const checker *c, mw_setting *group, const mw_key *keys)
     }
     for (const mw_key *key = keys; key->name; key++) {
         const mw_setting *first = mw_member(group, keys->name);
-        check_member(c, group, key, first && first->kind == MW_STRING ? first->string : "");
+        check_member(c, group, keys, key, first && first->kind == MW_STRING ? first->string : "");
     }
 }
 
