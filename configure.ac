@@ -29,7 +29,8 @@ PKG_CHECK_MODULES([LIBCONFIG], [libconfig], [], [MW_MISSING([libconfig], [libcon
 PKG_CHECK_MODULES([MUPARSER], [muparser], [], [MW_MISSING([muparser], [libmuparser-dev])])
 PKG_CHECK_MODULES([SNDFILE], [sndfile], [], [MW_MISSING([libsndfile], [libsndfile1-dev])])
 PKG_CHECK_MODULES([ARPACK], [arpack], [], [MW_MISSING([ARPACK], [libarpack2-dev])])
-PKG_CHECK_MODULES([GD], [gdlib], [], [MW_MISSING([libgd], [libgd-dev])])
+PKG_CHECK_MODULES([CAIRO], [cairo], [], [MW_MISSING([cairo], [libcairo2-dev])])
+AC_CHECK_LIB([gif], [EGifOpen], [AC_SUBST([GIF_LIBS], [-lgif])], [MW_MISSING([giflib], [libgif-dev])])
 dnl Plain hdf5 turns into the MPI build once that is installed.
 PKG_CHECK_MODULES([HDF5], [hdf5-serial], [],
   [PKG_CHECK_MODULES([HDF5], [hdf5], [], [MW_MISSING([HDF5], [libhdf5-dev])])])

@@ -7,15 +7,15 @@ for purpose in "$@"; do
     case $purpose in
     build)
         packages+=(gcc libc6-dev make autoconf automake libtool pkg-config libconfig-dev libhdf5-dev
-            libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libfftw3-dev libgd-dev
-            libsndfile1-dev libarpack2-dev)
+            libmuparser-dev libsuitesparse-dev libopenblas0-serial libharminv-dev libfftw3-dev libcairo2-dev
+            libgif-dev fonts-dejavu-core libsndfile1-dev libarpack2-dev)
         ;;
     test)
         packages+=(libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray
             python3-netcdf4 python3-scipy python3-pil netcdf-bin locales libopenmpi-dev openmpi-bin)
         ;;
     lint) packages+=(git clang clang-format clang-tidy libclang-rt-dev libomp-dev shellcheck mandoc flake8) ;;
-    bench) packages+=(python3-meep python3-matplotlib python3-venv) ;;
+    bench) packages+=(python3-meep python3-matplotlib python3-venv freefem++ libfreefem++) ;;
     *)
         echo "$0: '$purpose' is not one of build, test, lint, bench" >&2
         exit 2

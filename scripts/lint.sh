@@ -12,7 +12,7 @@ shellcheck .ci/run scripts/*
 mandoc -T lint -W warning man/*
 flake8 tests
 
-read -ra flags < <(pkg-config --cflags libconfig muparser hdf5-serial gdlib sndfile arpack harminv fftw3 ompi-c cmocka | sed 's/-I/-isystem/g')
+read -ra flags < <(pkg-config --cflags libconfig muparser hdf5-serial cairo sndfile arpack harminv fftw3 ompi-c cmocka | sed 's/-I/-isystem/g')
 printf '%s\0' {src,tests}/**/*.c | xargs -0 -P "$(nproc)" -I FILE clang-tidy --quiet FILE -- -std=c11 -fopenmp \
     -Xclang -analyzer-config -Xclang max-nodes=30000 \
     -D_GNU_SOURCE -DKERNEL=portable -Isrc -Isrc/library -Ibuild-mpi -isystem /usr/include/suitesparse "${flags[@]}" 2>&1 |

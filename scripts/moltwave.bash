@@ -17,9 +17,9 @@ _moltwave() {
         return
     fi
     case $command:$before in
-    render:-o | render:--output | *:--preview) endings='png gif' ;;
-    run:-o | run:--output) ;;
-    run:* | check:*) endings='cfg' ;;
+    render:-o | render:--output | *:--preview | *:--plot) endings='png svg pdf gif' ;;
+    run:-o | run:--output | eigen:-o | eigen:--output) ;;
+    run:* | check:* | eigen:* | sparams:* | study:*) endings='cfg' ;;
     esac
     mapfile -t COMPREPLY < <(
         compgen -d -- "$word"

@@ -24,9 +24,9 @@ libcore_la_SOURCES = \
 	src/grid/patch.h src/grid/pieces.c src/grid/pieces.h src/grid/sample.c src/grid/sample.h \
 	src/grid/sites.c src/grid/sites.h src/grid/stencil.c src/grid/stencil.h src/grid/survey.c \
 	src/grid/survey.h src/grid/taps.c src/grid/taps.h \
-	src/operator/blend.c src/operator/blend.h src/operator/lean.c src/operator/lean.h \
-	src/operator/matter.c src/operator/matter.h src/operator/medium.c src/operator/medium.h \
-	src/operator/operator.c src/operator/operator.h \
+	src/operator/blend.c src/operator/blend.h src/operator/curl.c src/operator/curl.h \
+	src/operator/lean.c src/operator/lean.h src/operator/matter.c src/operator/matter.h \
+	src/operator/medium.c src/operator/medium.h src/operator/operator.c src/operator/operator.h \
 	src/sparse/cholesky.c src/sparse/cholesky.h src/sparse/dissection.c src/sparse/dissection.h \
 	src/sparse/lu.c src/sparse/lu.h \
 	src/forcing/sources.c src/forcing/sources.h src/forcing/walls.c src/forcing/walls.h \
@@ -57,12 +57,13 @@ libcore_la_SOURCES = \
 	src/solver/monitor.c src/solver/monitor.h src/solver/simulation.c src/solver/simulation.h \
 	src/solver/sparams.c src/solver/sparams.h src/solver/tune.c src/solver/tune.h \
 	src/solver/verify.c src/solver/verify.h \
-	src/store/checkpoint.c src/store/checkpoint.h src/store/conventions.c \
-	src/store/conventions.h src/store/dataset.c src/store/dataset.h src/store/errors.c \
-	src/store/errors.h src/store/files.c src/store/files.h src/store/first_format.c \
-	src/store/first_format.h src/store/hdf.c src/store/hdf.h src/store/layout.c \
-	src/store/layout.h src/store/monitors.c src/store/monitors.h src/store/result.c \
-	src/store/result.h src/store/sound.c src/store/sound.h src/store/writer.c src/store/writer.h \
+	src/store/arrays.c src/store/arrays.h src/store/checkpoint.c src/store/checkpoint.h \
+	src/store/conventions.c src/store/conventions.h src/store/dataset.c src/store/dataset.h \
+	src/store/errors.c src/store/errors.h src/store/files.c src/store/files.h \
+	src/store/first_format.c src/store/first_format.h src/store/hdf.c src/store/hdf.h \
+	src/store/layout.c src/store/layout.h src/store/monitors.c src/store/monitors.h \
+	src/store/result.c src/store/result.h src/store/sound.c src/store/sound.h \
+	src/store/touchstone.c src/store/touchstone.h src/store/writer.c src/store/writer.h \
 	src/store/xdmf.c src/store/xdmf.h \
 	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
 	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/fit.c src/scenario/formula.c \
@@ -104,20 +105,26 @@ pkgconfig_DATA = moltwave.pc
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
 	src/eigen/eigen.c src/eigen/eigen.h src/eigen/figures.c src/eigen/figures.h \
-	src/eigen/pencil.c src/eigen/pencil.h \
-	src/analysis/canvas.c src/analysis/canvas.h src/analysis/chart.c src/analysis/chart.h \
+	src/eigen/pencil.c src/eigen/pencil.h src/eigen/save.c src/eigen/save.h src/eigen/surface.c \
+	src/eigen/surface.h \
 	src/analysis/difference.c src/analysis/difference.h src/analysis/farfield.c \
 	src/analysis/farfield.h src/analysis/inversion.c src/analysis/inversion.h \
-	src/analysis/modes.c src/analysis/modes.h src/analysis/outline.c src/analysis/outline.h \
-	src/analysis/render.c src/analysis/render.h src/analysis/spectra.c src/analysis/spectra.h \
+	src/analysis/modes.c src/analysis/modes.h src/analysis/spectra.c src/analysis/spectra.h \
+	src/picture/canvas.c src/picture/canvas.h src/picture/chart.c src/picture/chart.h \
+	src/picture/draw.c src/picture/draw.h src/picture/gif.c src/picture/gif.h \
+	src/picture/outline.c src/picture/outline.h src/picture/plane.c src/picture/plane.h \
+	src/picture/preview.c src/picture/preview.h src/picture/render.c src/picture/render.h \
+	src/picture/traces.c \
+	src/study/cases.c src/study/follow.c src/study/measures.c src/study/pool.c src/study/pool.h \
+	src/study/seek.c src/study/study.h src/study/table.c src/study/work.c \
 	src/cli/check.c src/cli/command.c src/cli/command.h src/cli/diff.c src/cli/eigen.c \
 	src/cli/example.c src/cli/example.h src/cli/farfield.c src/cli/info.c src/cli/main.c \
 	src/cli/modes.c src/cli/probes.c src/cli/progress.c src/cli/progress.h src/cli/render.c \
 	src/cli/report.c src/cli/report.h src/cli/resume.c src/cli/resume.h src/cli/run.c \
 	src/cli/runner.c src/cli/runner.h src/cli/setup.c src/cli/setup.h src/cli/sparams.c \
-	src/cli/spectrum.c
+	src/cli/spectrum.c src/cli/study.c
 nodist_moltwave_SOURCES = examples.c
-moltwave_LDADD = libcore.la $(ARPACK_LIBS) $(GD_LIBS) $(HARMINV_LIBS)
+moltwave_LDADD = libcore.la $(ARPACK_LIBS) $(CAIRO_LIBS) $(GIF_LIBS) $(HARMINV_LIBS)
 
 examples.c: $(SCENARIOS) scripts/embed-examples.sh
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) scripts/embed-examples.sh $(SCENARIOS)) >$@.part && mv $@.part $@

@@ -17,7 +17,7 @@ tests_bench_stencil_CFLAGS = $(AM_CFLAGS) -O3 -ffp-contract=fast
 tests_bench_stencil_LDADD = libcore.la
 CLEANFILES += $(EXTRA_PROGRAMS) error-time.png
 
-# PARTS may name some of: travel answers errors rates speed choices growth.
+# PARTS may name some of: travel answers resonances errors rates speed choices growth.
 bench: moltwave tests/bench/stencil
 	$(srcdir)/scripts/install-packages.sh test bench
 	PYTHONDONTWRITEBYTECODE=1 MOLTWAVE_BUILD=.  \

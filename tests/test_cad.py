@@ -229,9 +229,11 @@ def test_a_mesh_as_a_material():
     ('grid = { cells = 9; }; geometry = ( { shape = "sphere"; center = [0.1, 0, 0]; radius = 1; } );', 4 * np.pi / 3),
     ('grid = { cells = 9; }; geometry = ( { shape = "cylinder"; from = [0, 0, 0]; to = [1, 2, 2]; radius = 1; } );',
      3 * np.pi),
-    ('grid = { cells = 9; coordinates = "axisymmetric"; }; geometry = ( { shape = "circle"; center = [0, 0]; radius = 1; } );',
+    ('grid = { cells = 9; coordinates = "axisymmetric"; };'
+     'geometry = ( { shape = "circle"; center = [0, 0]; radius = 1; } );',
      4 * np.pi / 3),
-    ('grid = { x = [0, 2]; y = [-2, 2]; cells = 9; }; geometry = ( { shape = "level_set"; value = "x*x + y*y - 1"; } );',
+    ('grid = { x = [0, 2]; y = [-2, 2]; cells = 9; };'
+     'geometry = ( { shape = "level_set"; value = "x*x + y*y - 1"; } );',
      np.pi / 2)
 ])
 def test_the_volume_does_not_depend_on_the_grid(keys, volume):

@@ -3,9 +3,10 @@ import random
 
 import numpy as np
 import pytest
-from scipy.special import jn_zeros, jnp_zeros
+import xarray
+from scipy.special import j0, j1, jn_zeros, jnp_zeros
 
-from harness import CONFIGS, moltwave, report, rigid_ball, sets, write
+from harness import CONFIGS, Result, moltwave, refusal, report, rigid_ball, run, sets, write
 
 TESLA = CONFIGS / "tesla.cfg"
 
@@ -29,6 +30,85 @@ def test_the_tesla_cell():
         assert found[name][0] == pytest.approx(value, rel=tolerance), name
     found = eigen(TESLA, 1, "boundary={}", flags=["--accuracy", 1e-5])
     assert found["frequency"][0] == pytest.approx(1275.9457e6, rel=1e-5)
+
+
+@pytest.mark.parametrize("cells", [[88, 80], [116, 105], [135, 111]])
+def test_peak_fields_on_any_grid(cells):
+    found = eigen(TESLA, 1, f"grid.cells={cells}")
+    assert (found["peak_e_ratio"][0], found["peak_b_ratio"][0]) == pytest.approx((1.983, 4.165), rel=0.01)
+
+
+@pytest.mark.parametrize("dimension, cells", [(2, 20), (2, 21), (3, 16)])
+def test_a_rigid_wall_that_touches_the_box_stays_rigid(dimension, cells):
+    found = eigen(f"""grid = {{ {" ".join(f"{x} = [-1, 1];" for x in "xyz"[:dimension])} cells = {cells}; }};
+        geometry = ( {{ shape = "{["circle", "sphere"][dimension - 2]}"; center = {[0] * dimension}; radius = 1;
+                        wall = "neumann"; }} );""", dimension)
+    np.testing.assert_allclose(2 * np.pi * found["frequency"], [1.8411838, 2.0815760][dimension - 2], rtol=2e-3)
+
+
+def test_a_phase_gives_the_cavity_s_passband():
+    periodic = 'boundary={{ x_min = {{ type = "periodic"; phase = {}; }}; x_max = "periodic"; }}'.format
+    nine = eigen(TESLA, 9, "geometry[0].cells=9", "grid.x=[0, 1038.6]", "grid.cells=[522, 53]")["frequency"]
+    for k in (2, 5, 9):
+        found = eigen(TESLA, 2, periodic(k * np.pi / 9), "grid.cells=[58, 53]")
+        assert found["frequency"][0] == pytest.approx(nine[k - 1], rel=3e-7) and found["frequency"][1] > 2e9
+    assert [found[name][0] for name in ("r_over_q", "geometry_factor", "peak_e_ratio")] == pytest.approx(
+        [113.47, 271.13, 1.983], rel=0.02)
+    assert "only 'eigen' takes it" in refusal(TESLA, periodic(1))
+
+
+@pytest.mark.parametrize("phases", [(0.7, 0), (np.pi, np.pi), (-2, 1, 0.3)])
+def test_an_empty_lattice_has_every_band_once(phases):
+    axes = "xyz"[:len(phases)]
+    found = eigen(f"""grid = {{ {" ".join(f"{x} = [0, 1];" for x in axes)} cells = 16; }};
+        boundary = {{ default = "periodic";
+        {" ".join(f'{x}_min = {{ type = "periodic"; phase = {p}; }};' for x, p in zip(axes, phases))} }};""", 8,
+                  flags=["-o", "bands.h5"])
+    waves = np.stack(np.meshgrid(*(p + 2 * np.pi * np.arange(-3, 4) for p in phases)))
+    np.testing.assert_allclose(2 * np.pi * found["frequency"],
+                               np.sort(np.linalg.norm(waves, axis=0), None)[:8],
+                               rtol=1e-4)
+    saved = Result("bands.h5")
+    u = saved.u + 1j * saved.u_imag
+    np.testing.assert_allclose(u[..., -1], np.exp(1j * phases[0]) * u[..., 0], atol=1e-12)
+
+
+def test_a_crystal_s_bands():
+    """Two layers, against the exact relation; and the H of a Bloch wave, across the seam."""
+    crystal = """field = "Ez"; grid = { x = [0, 1]; cells = 400; };
+        boundary = { x_min = { type = "periodic"; phase = 1.1; }; x_max = "periodic"; };"""
+    w = 2 * np.pi * eigen(crystal, 4, 'materials=({ shape = "interval"; min = 0.2; max = 0.5; permittivity = 9; })')[
+        "frequency"]
+    np.testing.assert_allclose(np.cos(0.7 * w) * np.cos(0.9 * w) - 5 / 3 * np.sin(0.7 * w) * np.sin(0.9 * w),
+                               np.cos(1.1), atol=2e-3)
+    eigen(crystal, 1, flags=["-o", "wave.h5"])
+    saved = Result("wave.h5")
+    np.testing.assert_allclose(saved.Hy + 1j * saved.Hy_imag, 1j * (saved.u + 1j * saved.u_imag), atol=1e-7)
+
+
+def test_a_pillbox_s_saved_fields():
+    moltwave("eigen", write('field = "Hphi"; length_unit = "cm"; grid = { x = [0, 4]; y = [0, 5]; cells = 40; };'),
+             "--count", 2, "-o", "modes.h5")
+    with xarray.open_dataset("modes.h5", engine="netcdf4") as modes:
+        first, radius = modes.sel(mode=0).load(), modes.y.values[:, None] * jn_zeros(0, 1)[0] / 5
+    assert first.u.frequency == report("info", "modes.h5")["modes"][0]["frequency"] and first.x.units == "cm"
+    peak = j1(radius).max()
+    assert np.abs(first.u - j1(radius) / peak).max() < 2e-3 and np.abs(first.Ey).max() < 1e-4
+    assert np.abs(first.Ex / 376.7303 - j0(radius) / peak).max() < 3e-3 and (first.axis_field == first.Ex[0]).all()
+    assert "needs the result of a run" in moltwave("spectrum", "modes.h5", status=2).stderr
+    assert "modes.vds:/u1" in open("modes.xmf").read()
+
+
+@pytest.mark.parametrize("wall", ["dirichlet", "neumann"])
+@pytest.mark.parametrize("cells", [64, 50])
+def test_a_saved_mode_starts_a_run(wall, cells):
+    oval = f"""grid = {{ x = [-1.1, 1.1]; y = [-1.1, 1.1]; cells = 64; }}; scheme = {{ method = "local"; }};
+        geometry = ( {{ shape = "ellipse"; center = [0.01, 0]; radii = [1, 0.7]; angle = 0.4; wall = "{wall}"; }} );"""
+    frequency = eigen(oval, 3, flags=["-o", "modes.h5"])["frequency"][2]
+    start = 'initial.u={ file = "modes.h5"; dataset = "u"; index = 2; }'
+    result = run(oval, start, f"time.end={1.5 / frequency}", f"grid.cells={cells}")
+    assert np.nanmax(np.abs(result.u[0])) > 0.95 and np.nanmax(np.abs(result.u[-1] + result.u[0])) < 0.03
+    assert "none of index 3" in refusal(oval, start.replace("2", "3"), "time.end=1")
 
 
 def test_nine_cells_have_their_passband():

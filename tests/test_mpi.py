@@ -66,3 +66,15 @@ def test_ranks_that_were_given_different_runs_are_refused(other, cause):
     ranks = on_ranks(1)
     done = moltwave("run", write(busy(2)), ":", "-n", 1, ranks["program"], "run", "case.cfg", *other, status=2, **ranks)
     assert done.stderr.count(cause) == 1 and not os.path.exists("case.h5")
+
+
+@pytest.mark.long
+def test_ranks_share_out_the_ports_and_agree_on_the_other_field():
+    band = [
+        "sparams", CONFIGS / "filter.cfg", "--fmin", 9e9, "--fmax", 11e9, "--count", 3, "--set", "grid.spacing=1", "-o"
+    ]
+    moltwave(*band, "one.s2p")
+    moltwave(*band, "three.s2p", **on_ranks(3))
+    np.testing.assert_allclose(*(np.loadtxt(name, skiprows=5) for name in ("one.s2p", "three.s2p")), atol=1e-9)
+    settings = "field=Hz", "initial.ut=0", "sources=()", "output.components=true", "scheme.method=local"
+    np.testing.assert_allclose(run(busy(2), *settings, **on_ranks(2)).Ex, run(busy(2), *settings).Ex, atol=1e-11)

@@ -176,23 +176,24 @@ SQUARE = ('grid = { x = [0, 1]; y = [0, 1]; cells = 20; }; time = { end = 1; };'
           'initial = { u = "x*y*(1 - x)*(1 - y)"; };\n')
 
 
-@pytest.mark.parametrize("line, cause", [
-    ("medium = { density = 0; };", "must be positive"), ('medium = { density = "x - 0.5"; };', "must be positive"),
-    ("medium = { loss = -1; };", "0 or more"), ('medium = { loss = "0.5 - y"; };', "0 or more"),
-    ('boundary = { default = { type = "impedance"; admittance = -1; }; };', "cannot be negative"),
-    ('boundary = { default = { type = "impedance"; absorption = 2; }; };', "the most is 1"),
-    ('field = "Ez"; medium = { speed = 2; };', "is for sound"), ("medium = { permittivity = 2; };", "needs a 'field'"),
-    ('boundary = { default = "electric"; };', "only with a 'field'"), ('length_unit = "mm";', "goes with a 'field'"),
-    ('field = "Hz"; medium = { conductivity = 1; };', "does not work with Hz"),
-    ('field = "Hphi"; boundary = { y_min = "magnetic"; };', "is the axis"),
-    ('medium = { loss = 1; }; scheme = { method = "centered"; };', "does not work with loss"),
-    ('medium = { density = "1 + x"; }; scheme = { splitting = "plain"; };', "a varying density"),
-    ('sources = ( { type = "incident"; direction = [1, 0]; signal = 1; } );', "needs absorbing faces"),
-    ("monitors = ( { min = [0.5, 0]; max = [0.5, 1.2]; frequencies = 1; } );", "within the box"),
-    ('monitors = ( { min = [0.5, 0]; max = [0.5, 1]; frequencies = 1; } );'
-     'sources = ( { type = "soft"; x = 0.5; signal = 1; } );',
-     "across the source")
-])
+@pytest.mark.parametrize(
+    "line, cause", [("medium = { density = 0; };", "must be positive"),
+                    ('medium = { density = "x - 0.5"; };', "must be positive"),
+                    ("medium = { loss = -1; };", "0 or more"), ('medium = { loss = "0.5 - y"; };', "0 or more"),
+                    ('boundary = { default = { type = "impedance"; admittance = -1; }; };', "cannot be negative"),
+                    ('boundary = { default = { type = "impedance"; absorption = 2; }; };', "the most is 1"),
+                    ('field = "Ez"; medium = { speed = 2; };', "is for sound"),
+                    ("medium = { permittivity = 2; };", "needs a 'field'"),
+                    ('boundary = { default = "electric"; };', "only with a 'field'"),
+                    ('output = { components = true; };', "needs a 'field'"),
+                    ('field = "Hz"; medium = { conductivity = 1; };', "does not work with Hz"),
+                    ('field = "Hphi"; boundary = { y_min = "magnetic"; };', "is the axis"),
+                    ('medium = { loss = 1; }; scheme = { method = "centered"; };', "does not work with loss"),
+                    ('medium = { density = "1 + x"; }; scheme = { splitting = "plain"; };', "a varying density"),
+                    ('sources = ( { type = "incident"; direction = [1, 0]; signal = 1; } );', "needs absorbing faces"),
+                    ("monitors = ( { min = [0.5, 0]; max = [0.5, 1.2]; frequencies = 1; } );", "within the box"),
+                    ('monitors = ( { min = [0.5, 0]; max = [0.5, 1]; frequencies = 1; } );'
+                     'sources = ( { type = "soft"; x = 0.5; signal = 1; } );', "across the source")])
 def test_refusals(line, cause):
     message = refusal(SQUARE + line)
     assert cause in message and message.startswith("case.cfg:2:")
@@ -203,3 +204,23 @@ def test_a_uniform_density_only_scales_the_energy():
         plain, dense = run(SQUARE, *settings), run(SQUARE, *settings, "medium.density=4")
         np.testing.assert_array_equal(plain.u, dense.u)
         np.testing.assert_allclose(plain.energy, 4 * dense.energy, rtol=1e-14)
+
+
+@pytest.mark.parametrize("field, method", [("Ez", "local"), ("Hz", "local"), ("Ez", "centered")])
+def test_the_other_field_s_components(field, method):
+    wave, other = ("sin", "cos") if field == "Ez" else ("cos", "sin")
+    rate, cells = np.pi * np.hypot(2, 1.5) * 299792458 / 2, 24 if method == "local" else 160
+    scenario = f"""field = "{field}"; length_unit = "m"; grid = {{ x = [0, 1]; y = [0, 2]; cells = {cells}; }};
+        medium = {{ permittivity = 4; }}; initial = {{ u = "{wave}(2*pi*x)*{wave}(1.5*pi*y)"; }};
+        scheme = {{ method = "{method}"; order = 4; }}; output = {{ components = true; every = 1e-9; }};
+        time = {{ end = 4e-9; step = 1e-10; }};"""
+    result = run(scenario)
+    t, y, x = np.meshgrid(result.t, 1.5 * np.pi * result.y, 2 * np.pi * result.x, indexing="ij")
+    size = np.sin(rate * t) / rate / (4e-7 * np.pi if field == "Ez" else 4 * 8.8541878e-12)
+    wave, other = getattr(np, wave), getattr(np, other)
+    for name, exact in [("x", -1.5 * np.pi * wave(x) * other(y)), ("y", 2 * np.pi * other(x) * wave(y))]:
+        assert np.abs(result["HE"[field == "Hz"] + name] - size * exact).max() < 5e-3 * np.abs(size * exact).max()
+    run(scenario, "time.end=2e-9", out="halves.h5")
+    assert np.array_equal(run(scenario, flags=["--resume"], out="halves.h5")["HE"[field == "Hz"] + "y"],
+                          result["HE"[field == "Hz"] + "y"])
+    assert "initial.ut" in refusal(scenario, "initial.ut=x")

@@ -60,7 +60,8 @@ def test_a_round_guide_and_a_rigid_pipe_in_3d():
     assert np.abs(s[:, 1, 0] - np.exp(-50j * beta(f, 1, jn_zeros(0, 1)[0] * CUT_OFF / np.pi))).max() < 5e-3
     f, s = sparams(
         """grid = { x = [-0.3, 0.3]; y = [-0.3, 0.3]; z = [0, 0.5]; spacing = 0.05; };
-        geometry = ( { shape = "cylinder"; from = [0.01, 0, -1]; to = [0.01, 0, 2]; radius = 0.26; wall = "neumann"; } );
+        geometry = ( { shape = "cylinder"; from = [0.01, 0, -1]; to = [0.01, 0, 2]; radius = 0.26;
+                       wall = "neumann"; } );
         ports = ( { face = "z_min"; }, { face = "z_max"; } );""", 0.3, 0.8)
     assert np.abs(s[:, 1, 0] - np.exp(-1j * np.pi * f)).max() < 1e-3
 

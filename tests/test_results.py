@@ -157,3 +157,17 @@ def test_an_earlier_result_is_kept_once_the_scenario_is_accepted():
     assert not os.path.exists("case.prev.h5")
     run(RAMP, "initial.u=0")
     np.testing.assert_array_equal(Result("case.prev.h5").u, first.u)
+
+
+def test_xarray_knows_names_and_coordinates():
+    result = run(busy(2), "probes[1].name=far", "length_unit=m", "sources=()", "geometry=()",
+                 "monitors=({ min = [0, -1]; max = [0, 1]; frequencies = [0.5, 1.0]; })")
+    with xarray.open_dataset("case.h5", engine="netcdf4", group="probes") as probes:
+        far = probes.u.set_xindex("name").sel(name="far")
+        assert np.array_equal(far, result["probes/u"][:, 1]) and far.at_x == -0.97 and far.probe == 1
+    with xarray.open_dataset("case.h5", engine="netcdf4", group="transform") as transform:
+        assert transform["real"].sel(frequency=0.1, x=result.x[3], y=result.y[5]) == result["transform/real"][0, 5, 3]
+        assert transform.x.units == "m"
+    with xarray.open_dataset("case.h5", engine="netcdf4", group="monitors/0") as monitor:
+        assert monitor.flux.sel(frequency=1) == result["monitors/0/flux"][1]
+        assert monitor["transform"].dims == ("point", "part", "frequency")

@@ -1,11 +1,9 @@
 #include <math.h>
-#include <string.h>
-#include <strings.h>
 
-#include "analysis/outline.h"
 #include "cli/setup.h"
 #include "geometry/model.h"
 #include "geometry/volume.h"
+#include "picture/preview.h"
 #include "solver/advice.h"
 #include "solver/measure.h"
 #include "solver/tune.h"
@@ -24,9 +22,7 @@ static void report_geometry(mw_scope *scope, mw_report *report, const mw_problem
     const char **lines = NULL;
     size_t count = 0;
     mw_text box = {.scope = scope};
-    mw_bounds bounds;
-    memcpy(bounds.low, region->low, sizeof bounds.low);
-    memcpy(bounds.high, region->high, sizeof bounds.high);
+    const mw_bounds bounds = mw_region_box(region);
     add_extent(&box, &bounds, region->dimension);
     mw_report_text(report, "box", box.data);
     mw_report_number(report, "volume", mw_region_volume(scope, region, problem->axisymmetric));
@@ -51,10 +47,7 @@ static void check(mw_invocation *call)
 {
     mw_scenario *scenario = mw_setup_scenario(call);
     const mw_problem *problem = &scenario->problem;
-    const char *preview = mw_option_text(call, "preview"),
-               *ending = preview ? strrchr(preview, '.') : NULL;
-    if (preview && (!ending || strcasecmp(ending, ".png") != 0))
-        mw_refuse(call->scope, MW_NOWHERE, "--preview writes a PNG; end its name in .png");
+    const char *preview = mw_option_text(call, "preview");
     if (!preview && mw_option_text(call, "slice"))
         mw_refuse(call->scope, MW_NOWHERE,
                   "--slice chooses the plane of a picture; add --preview OUT.png");
@@ -80,6 +73,7 @@ static void check(mw_invocation *call)
                     mw_snapshot_bytes(simulation) *
                             (snapshots + 0.125 + 2 * (double)problem->output.frequency_count) +
                         samples * ((double)problem->probe_count + 1) * sizeof(double));
+    mw_report_number(&report, "seconds_predicted", mw_seconds_of(simulation->plan));
     const mw_candidate cure = mw_cure(simulation);
     size_t count = 0;
     const char **advice = isfinite(cure.error) ? mw_settings_text(call->scope, simulation->problem,
@@ -90,7 +84,7 @@ static void check(mw_invocation *call)
         mw_report_number(&report, "advice_cost", cure.seconds / mw_seconds_of(simulation->plan));
     mw_report_text(&report, "exact", problem->has_exact ? "yes" : "no");
     if (report.json)
-        mw_report_text(&report, "inputs_hash", mw_setup_hash(scenario));
+        mw_report_text(&report, "inputs_hash", mw_scenario_hash(scenario));
     mw_report_print(&report, call);
 }
 
@@ -103,8 +97,9 @@ const mw_command mw_check_command = {
     1,
     1,
     (const mw_option[]){
-        {"preview", "OUT.png", "draw the walls, sources and probes", 0},
-        {"slice", "AXIS=AT", "the plane to draw in 3D (default: the middle of z)", 0},
+        {"preview", "OUT.png", "draw the scenario, as .png, .svg or .pdf", 0},
+        {"slice", "AXIS=AT", "the plane to draw in 3D (default: three, through the middle)", 0},
         MW_SETUP_OPTIONS,
         {0}},
-    check};
+    check,
+    .collective = true};

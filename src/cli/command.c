@@ -115,6 +115,11 @@ int mw_option_whole(const mw_invocation *call, const char *name, int least, int 
     return (int)value;
 }
 
+double mw_option_decibels(const mw_invocation *call)
+{
+    return mw_option_number(call, "range", 1, 600, mw_option_text(call, "db") ? 60 : 0);
+}
+
 void mw_show_warnings(mw_invocation *call)
 {
     for (const char *warning; (warning = mw_warning(call->scope, call->warnings_shown));

@@ -32,16 +32,23 @@ struct mw_command {
     int least, most; /* operands */
     const mw_option *options;
     void (*run)(mw_invocation *call);
+    bool collective; /* or else the first rank alone runs it */
 };
 
 extern const mw_command mw_run_command, mw_check_command, mw_example_command, mw_info_command,
     mw_diff_command, mw_probes_command, mw_modes_command, mw_render_command, mw_spectrum_command,
-    mw_farfield_command, mw_sparams_command, mw_eigen_command;
+    mw_farfield_command, mw_sparams_command, mw_eigen_command, mw_study_command;
 
 #define MW_JSON_OPTION                                                                             \
     {                                                                                              \
         "json", NULL, "print the report as JSON", 0                                                \
     }
+
+/* clang-format off */
+#define MW_DECIBEL_OPTIONS                                                                         \
+    {"db", NULL, "draw on a scale of decibels", 0},                                                \
+    {"range", "DB", "the depth of that scale (default 60)", 0}
+/* clang-format on */
 
 /* Returns false if the user asked for help instead. */
 bool mw_invocation_parse(mw_invocation *call, int count, char **arguments);
@@ -55,6 +62,9 @@ double mw_option_number(const mw_invocation *call, const char *name, double leas
                         double otherwise);
 int mw_option_whole(const mw_invocation *call, const char *name, int least, int most,
                     int otherwise);
+
+/* The range of the scale of decibels, or 0 if none was asked for. */
+double mw_option_decibels(const mw_invocation *call);
 
 /* Prints the warnings that have not been shown yet, on the first rank. */
 void mw_show_warnings(mw_invocation *call);

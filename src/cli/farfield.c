@@ -1,9 +1,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "analysis/chart.h"
 #include "analysis/farfield.h"
 #include "cli/report.h"
+#include "picture/chart.h"
 
 static void print_json(const mw_pattern *patterns, size_t count)
 {
@@ -32,26 +32,29 @@ static void print_csv(const mw_pattern *patterns, size_t count)
 }
 
 /* A pattern about an axis is mirrored in it. */
-static void plot(mw_scope *scope, const char *path, const char *title, const mw_pattern *patterns,
+static void plot(const mw_invocation *call, const mw_result *result, const mw_pattern *patterns,
                  size_t count, size_t angles)
 {
+    mw_scope *scope = call->scope;
+    const double range = mw_option_decibels(call);
     mw_chart_line *lines = MW_NEW(scope, mw_chart_line, count);
     for (size_t n = 0; n < count; n++) {
         const double *values =
             patterns[n].cross_section ? patterns[n].cross_section : patterns[n].intensity;
         double *x = MW_NEW(scope, double, angles + 1), *y = MW_NEW(scope, double, angles + 1);
         for (size_t k = 0; k <= angles; k++) {
-            const double value = values[k < patterns[n].count ? k : angles - k],
-                         angle = 2 * MW_PI * (double)k / (double)angles;
-            x[k] = value * cos(angle);
-            y[k] = value * sin(angle);
+            x[k] = 360 * (double)k / (double)angles;
+            y[k] = values[k < patterns[n].count ? k : angles - k];
         }
         lines[n] =
             (mw_chart_line){mw_format(scope, "f = %.4g", patterns[n].frequency), angles + 1, x, y};
     }
-    mw_chart(scope, path, title,
-             (const char *[]){patterns->cross_section ? "cross-section" : "intensity", ""}, lines,
-             count, true);
+    mw_chart_draw(
+        scope, mw_option_text(call, "output"),
+        (mw_chart){mw_result_heading(result),
+                   .labels = {"", patterns->cross_section ? "cross-section" : "intensity"},
+                   .polar = true, .decibels = range > 0 ? 10 : 0, .range = range},
+        lines, count);
 }
 
 static void farfield(mw_invocation *call)
@@ -68,8 +71,7 @@ static void farfield(mw_invocation *call)
     else if (!picture)
         print_csv(patterns, count);
     if (picture)
-        plot(call->scope, picture, *result->title ? result->title : mw_path_name(result->path),
-             patterns, count, angles);
+        plot(call, result, patterns, count, angles);
 }
 
 const mw_command mw_farfield_command = {
@@ -81,7 +83,8 @@ const mw_command mw_farfield_command = {
     1,
     (const mw_option[]){{"monitor", "NAME", "the box (default: the first)", 0},
                         {"angles", "N", "how many in a full turn (default 360)", 0},
-                        {"output", "OUT.png", "make a polar plot", 'o'},
+                        {"output", "PIC", "make a polar plot, as .png, .svg or .pdf", 'o'},
+                        MW_DECIBEL_OPTIONS,
                         MW_JSON_OPTION,
                         {0}},
     farfield};

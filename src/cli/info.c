@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "cli/report.h"
+#include "eigen/figures.h"
 #include "store/result.h"
 
 static void report_snapshots(mw_report *report, const mw_result *result)
@@ -17,13 +18,23 @@ static void report_snapshots(mw_report *report, const mw_result *result)
     }
 }
 
+static void report_modes(mw_scope *scope, mw_report *report, const mw_result *result)
+{
+    const char *columns[MW_FIGURES + 1] = {0};
+    const double *figures[MW_FIGURES];
+    size_t count = 0;
+    for (int k = 0; k < MW_FIGURES; k++)
+        if ((figures[count] = mw_result_figure(result, mw_figure_names[k])))
+            columns[count++] = mw_figure_names[k];
+    double *values = MW_NEW(scope, double, count * result->snapshots);
+    for (size_t k = 0; k < count * result->snapshots; k++)
+        values[k] = figures[k % count][k / count];
+    mw_report_table(report, "modes", columns, values, result->snapshots);
+}
+
 static void info(mw_invocation *call)
 {
-    const mw_result *result = mw_result_open(call->scope, call->operands[0]);
-    double spacing = INFINITY;
-    for (int a = 0; a < result->dimension; a++)
-        for (size_t k = 1; k < result->count[a]; k++)
-            spacing = fmin(spacing, result->at[a][k] - result->at[a][k - 1]);
+    const mw_result *result = mw_result_open_any(call->scope, call->operands[0]);
     mw_report report = mw_report_new(call);
     mw_report_text(&report, "file", result->path);
     mw_report_text(&report, "title", result->title);
@@ -31,7 +42,12 @@ static void info(mw_invocation *call)
     mw_report_text(&report, "moltwave_version", result->version);
     mw_report_sizes(&report, "grid", result->count, result->dimension);
     mw_report_number(&report, "active_nodes", (double)result->active_nodes);
-    mw_report_number(&report, "spacing", spacing);
+    mw_report_number(&report, "spacing", mw_result_spacing(result));
+    if (result->of_modes) {
+        report_modes(call->scope, &report, result);
+        mw_report_print(&report, call);
+        return;
+    }
     mw_report_number(&report, "steps", (double)result->steps);
     mw_report_number(&report, "dt", result->dt);
     mw_report_number(&report, "snapshots", (double)result->snapshots);

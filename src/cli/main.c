@@ -13,7 +13,8 @@
 static const mw_command *const COMMANDS[] = {
     &mw_run_command,      &mw_check_command,    &mw_eigen_command,   &mw_example_command,
     &mw_info_command,     &mw_diff_command,     &mw_probes_command,  &mw_modes_command,
-    &mw_spectrum_command, &mw_farfield_command, &mw_sparams_command, &mw_render_command};
+    &mw_spectrum_command, &mw_farfield_command, &mw_sparams_command, &mw_render_command,
+    &mw_study_command};
 
 typedef struct {
     mw_invocation call;
@@ -84,8 +85,7 @@ static void dispatch(void *data)
         check_ranks_agree(call, runs);
         if (!runs)
             mw_command_help(call->command);
-        else if (call->team->rank == 0 || call->command == &mw_run_command ||
-                 call->command == &mw_check_command)
+        else if (call->team->rank == 0 || call->command->collective)
             call->command->run(call);
     }
     if (fflush(stdout) != 0 || ferror(stdout))

@@ -190,4 +190,5 @@ const mw_command mw_run_command = {
         {"quiet", NULL, "print only warnings and errors", 'q'},
         MW_SETUP_OPTIONS,
         {0}},
-    run_scenario};
+    run_scenario,
+    .collective = true};

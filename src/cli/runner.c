@@ -61,7 +61,7 @@ static void take_snapshot(mw_runner *r)
         mw_measure_error(simulation, error);
     for (int k = 0; k < 2; k++)
         r->worst_error[k] = fmax(r->worst_error[k], error[k]);
-    mw_writer_snapshot(r->writer, r->energy, error);
+    mw_writer_snapshot(r->writer, &r->transform, r->energy, error);
     mw_writer_commit_if_due(r->writer, r->step_seconds);
     watch_energy(r);
 }
@@ -158,7 +158,7 @@ static void fill_header(mw_runner *r, const mw_resumption *from)
     r->header.effective =
         mw_scenario_effective(r->scenario, retimed ? simulation->plan->dt : 0, end);
     r->header.fingerprint = mw_scenario_fingerprint(r->scenario);
-    r->header.inputs = mw_setup_hash(r->scenario);
+    r->header.inputs = mw_scenario_hash(r->scenario);
     r->header.run_id = from->checkpoint.hdf
                            ? from->checkpoint.run_id
                            : mw_format(r->scope, "%lld-%ld-%.6f", (long long)time(NULL),

@@ -1,6 +1,5 @@
 #include "cli/setup.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -70,18 +69,6 @@ mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, m
                       output->frequencies[k], 0.5 / simulation->plan->dt);
     mw_scenario_settle(scenario, &simulation->plan->scheme, simulation->plan->asked_cfl);
     return simulation;
-}
-
-const char *mw_setup_hash(const mw_scenario *scenario)
-{
-    mw_scenario copy = *scenario;
-    copy.scope = mw_scope_child(scenario->scope);
-    const char *inputs =
-        mw_format(copy.scope, "%s\n%s\n%s", PACKAGE_VERSION, mw_scenario_effective(&copy, 0, 0),
-                  mw_scenario_fingerprint(&copy));
-    const uint64_t hash = mw_hash(inputs, strlen(inputs));
-    mw_scope_free(copy.scope);
-    return mw_format(scenario->scope, "%016" PRIx64, hash);
 }
 
 void mw_setup_report(mw_report *report, const mw_simulation *simulation)

@@ -21,8 +21,6 @@
 mw_scenario *mw_setup_scenario(mw_invocation *call);
 /* `options` holds what a resumed run keeps. */
 mw_simulation *mw_setup_simulation(mw_invocation *call, mw_scenario *scenario, mw_options options);
-/* Tells runs apart that would give different results. */
-const char *mw_setup_hash(const mw_scenario *scenario);
 void mw_setup_report(mw_report *report, const mw_simulation *simulation);
 
 /* The first step after `step` that has a snapshot. Refining keeps the times. */

@@ -1,5 +1,3 @@
-#include "solver/sparams.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,41 +6,38 @@
 #include "base/machine.h"
 #include "cli/progress.h"
 #include "cli/setup.h"
-#include "store/files.h"
-
-enum { PAIRS_A_LINE = 4 };
+#include "picture/chart.h"
+#include "store/touchstone.h"
 
 static bool show(void *data, long step, long steps)
 {
     mw_progress *progress = data;
     if (step == 1)
-        *progress = mw_progress_new(true, 0, steps);
+        *progress = mw_progress_new(mw_team_launched() == 1, 0, steps);
     mw_progress_show(progress, step, mw_clock());
     return false;
 }
 
-/* Touchstone has e^(+jωt), and lists a two-port by columns but any other by rows. */
-static mw_text touchstone(mw_scope *scope, const mw_sparams *found)
+static void plot(mw_scope *scope, const char *path, const mw_problem *problem,
+                 const mw_sparams *found)
 {
-    const size_t size = found->size;
-    mw_text text = {scope};
-    mw_text_print(&text, "! Waves of unit power in each guide's own modes, with phases at the "
-                         "faces. The 50 ohms are nominal.\n");
-    for (size_t k = 0; k < size; k++)
-        mw_text_print(&text, "! The cut-off of mode %zu is %.8g\n", k + 1, found->cut_offs[k]);
-    mw_text_print(&text, "# Hz S RI R 50\n");
-    for (size_t n = 0; n < found->count; n++) {
-        mw_text_print(&text, "%s", mw_number_label(found->frequencies[n]).text);
-        for (size_t k = 0; k < size * size; k++) {
-            const double complex value =
-                found->values[n * size * size + (size == 2 ? k % 2 * 2 + k / 2 : k)];
-            mw_text_print(&text, "%s %.10g %.10g",
-                          size > 2 && k > 0 && k % size % PAIRS_A_LINE == 0 ? "\n" : "",
-                          creal(value), -cimag(value));
-        }
-        mw_text_print(&text, "\n");
+    const size_t count = found->size * found->size;
+    mw_chart_line *lines = MW_NEW(scope, mw_chart_line, count);
+    for (size_t k = 0; k < count; k++) {
+        const size_t to = k % found->size, from = k / found->size;
+        double *sizes = MW_NEW(scope, double, found->count);
+        for (size_t n = 0; n < found->count; n++)
+            sizes[n] = cabs(found->values[n * count + to * found->size + from]);
+        lines[k] = (mw_chart_line){mw_format(scope, "S%zu%zu", to + 1, from + 1), found->count,
+                                   found->frequencies, sizes};
     }
-    return text;
+    mw_chart_draw(scope, path,
+                  (mw_chart){problem->title,
+                             .labels = {mw_with_unit(scope, "frequency",
+                                                     mw_problem_is_si(problem) ? "Hz" : NULL),
+                                        "|S|"},
+                             .decibels = 20, .range = 80},
+                  lines, count);
 }
 
 static void sparams(mw_invocation *call)
@@ -53,13 +48,15 @@ static void sparams(mw_invocation *call)
         low == high ? 1 : (size_t)mw_option_whole(call, "count", 2, MW_MAX_FREQUENCIES, 101);
     if (!(low <= high))
         mw_refuse(call->scope, MW_NOWHERE, "sparams needs a band, as in --fmin 8e9 --fmax 12e9");
-    const mw_problem *problem = &mw_setup_scenario(call)->problem;
+    const mw_scenario *scenario = mw_setup_scenario(call);
+    const mw_problem *problem = &scenario->problem;
+    const char *picture = mw_option_text(call, "plot");
+    if (picture)
+        mw_picture_moves(call->scope, picture, false);
     double *frequencies = MW_NEW(call->scope, double, count);
-    int size = 0;
+    const int size = mw_problem_channels(problem);
     for (size_t k = 0; k < count; k++)
         frequencies[k] = low + (high - low) * (double)k / fmax(1, (double)count - 1);
-    for (size_t k = 0; k < problem->port_count; k++)
-        size += problem->ports[k].modes;
     const char *ending = mw_format(call->scope, ".s%dp", size),
                *given = mw_option_text(call, "output");
     const char *path =
@@ -72,15 +69,25 @@ static void sparams(mw_invocation *call)
     mw_progress progress = {0};
     const mw_sparams found =
         mw_sparams_find(call->scope, problem, call->team, frequencies, count, show, &progress);
-    const mw_text text = touchstone(call->scope, &found);
     mw_progress_clear(&progress);
-    mw_file_write(call->scope, path, text.data, text.length);
+    if (call->team->rank == 0)
+        mw_touchstone_write(call->scope, path, &found, mw_scenario_stamp(scenario, low, high));
+    if (call->team->rank == 0 && picture)
+        plot(call->scope, picture, problem, &found);
     mw_show_warnings(call);
     mw_report report = mw_report_new(call);
     mw_report_text(&report, "file", path);
+    mw_report_number(&report, "spacing", found.spacing);
+    if (!isnan(found.error))
+        mw_report_number(&report, "error_estimate", found.error);
     mw_report_table(&report, "modes", (const char *[]){"cut_off", NULL}, found.cut_offs,
                     found.size);
     mw_report_print(&report, call);
+    if (found.error > problem->accuracy)
+        mw_fail(call->scope,
+                "accuracy = %g was not reached, and the file has the best found; for more, start "
+                "from a spacing of %.3g",
+                problem->accuracy, found.spacing);
 }
 
 const mw_command mw_sparams_command = {
@@ -94,6 +101,9 @@ const mw_command mw_sparams_command = {
                         {"fmax", "F", "the highest", 0},
                         {"count", "N", "how many (default 101)", 0},
                         {"output", "NAME.s2p", "the file (default: the scenario's name)", 'o'},
+                        {"plot", "PIC", "draw their magnitudes, as .png, .svg or .pdf", 0},
+                        {"accuracy", "E", "refine until each is right to E", 0},
                         MW_GRID_OPTIONS,
                         {0}},
-    sparams};
+    sparams,
+    .collective = true};

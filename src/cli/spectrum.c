@@ -1,9 +1,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "analysis/chart.h"
 #include "analysis/spectra.h"
 #include "cli/report.h"
+#include "picture/chart.h"
 
 static void print_json(mw_scope *scope, const mw_curve *curves, size_t count)
 {
@@ -41,9 +41,12 @@ static void print_csv(mw_scope *scope, const mw_curve *curves, size_t count)
 }
 
 /* The fluxes, or if there are none the amplitudes. */
-static void plot(mw_scope *scope, const char *path, const char *title, const mw_curve *curves,
-                 size_t count, bool divided)
+static void plot(const mw_invocation *call, const mw_result *result, const mw_curve *curves,
+                 size_t count)
 {
+    mw_scope *scope = call->scope;
+    const bool divided = mw_option_text(call, "reference");
+    const double range = mw_option_decibels(call);
     mw_chart_line *lines = MW_NEW(scope, mw_chart_line, count);
     size_t shown = 0;
     for (const mw_curve *at = curves; at < curves + count && at->is_flux == curves->is_flux; at++) {
@@ -51,11 +54,15 @@ static void plot(mw_scope *scope, const char *path, const char *title, const mw_
             at->values[k] = at->excited[k] != 0 ? at->values[k] : NAN;
         lines[shown++] = (mw_chart_line){at->name, at->count, at->frequencies, at->values};
     }
-    mw_chart(scope, path, title,
-             (const char *[]){"frequency", divided           ? "ratio"
-                                           : curves->is_flux ? "flux"
-                                                             : "amplitude"},
-             lines, shown, false);
+    mw_chart_draw(
+        scope, mw_option_text(call, "output"),
+        (mw_chart){mw_result_heading(result),
+                   .labels = {mw_with_unit(scope, "frequency", result->time_unit ? "Hz" : NULL),
+                              divided           ? "ratio"
+                              : curves->is_flux ? "flux"
+                                                : "amplitude"},
+                   .decibels = (range > 0) * (curves->is_flux ? 10 : 20), .range = range},
+        lines, shown);
 }
 
 static void spectrum(mw_invocation *call)
@@ -79,8 +86,7 @@ static void spectrum(mw_invocation *call)
     else if (!picture)
         print_csv(call->scope, curves, count);
     if (picture)
-        plot(call->scope, picture, *result->title ? result->title : mw_path_name(result->path),
-             curves, count, reference);
+        plot(call, result, curves, count);
 }
 
 const mw_command mw_spectrum_command = {
@@ -93,7 +99,8 @@ const mw_command mw_spectrum_command = {
     1,
     (const mw_option[]){
         {"reference", "OTHER.h5", "divide by the same of another run", 0},
-        {"output", "OUT.png", "plot them", 'o'},
+        {"output", "PIC", "plot them, as .png, .svg or .pdf", 'o'},
+        MW_DECIBEL_OPTIONS,
         {"fmin", "F", "the probes' lowest frequency (default 0, or the monitors')", 0},
         {"fmax", "F", "their highest (default: where the first fades)", 0},
         {"count", "N", "how many (default 400)", 0},

@@ -1,9 +1,12 @@
-/* The frequencies are found on three grids, each twice as fine as the last. The error of the finest
- * follows from the larger of the two changes, at the order that they show, or 2 if that is less. */
+/* The frequencies are found on five grids: the finest, and 3/4, 1/2, 3/8 and 1/4 as fine. The error
+ * follows from the changes between the halved ones, at the order that they show, or 2 if that is
+ * less. Cut cells converge unevenly, so those may agree by chance; the other two guard against it.
+ */
 #include "eigen/eigen.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/machine.h"
 #include "base/text.h"
@@ -11,7 +14,7 @@
 #include "grid/cut.h"
 #include "sparse/cholesky.h"
 
-enum { LEVELS = 3, SPARE_MODES = 2, NODES_A_MODE = 12, MOST_CONSTANTS = 1000 };
+enum { LEVELS = 5, SPARE_MODES = 2, NODES_A_MODE = 12, MOST_CONSTANTS = 1000 };
 static const double MARGIN = 2, LEAST_ORDER = 0.6, FLOOR = 1e-11, MOST_ADMITTANCE = 0.1;
 /* The nodes of the finest grid if none is given, and the most that an accuracy may lead to. */
 static const double FIRST_NODES[MW_AXES] = {512, 16384, 27000},
@@ -29,18 +32,25 @@ static double side_of(const mw_problem *problem, int axis)
     return problem->region.high[axis] - problem->region.low[axis];
 }
 
+const mw_condition *mw_eigen_leak(const mw_problem *problem)
+{
+    for (int k = -2 * problem->region.dimension; k < problem->region.shape_count; k++) {
+        const mw_condition *at = k < 0 ? &problem->faces[(-1 - k) / 2][-k % 2] : &problem->walls[k];
+        if (at->kind == MW_ABSORBING || at->admittance > MOST_ADMITTANCE)
+            return at;
+    }
+    return NULL;
+}
+
 static void check_problem(mw_scope *scope, const mw_problem *problem, const mw_team *team)
 {
     if (team->size > 1)
         mw_refuse(scope, MW_NOWHERE, "eigen does not work with MPI; run it on one rank");
-    for (int k = -2 * problem->region.dimension; k < problem->region.shape_count; k++) {
-        const mw_condition *at = k < 0 ? &problem->faces[(-1 - k) / 2][-k % 2] : &problem->walls[k];
-        if (at->kind == MW_ABSORBING || at->admittance > MOST_ADMITTANCE)
-            mw_refuse(scope, at->where,
-                      "eigen finds the modes of closed domains, with an admittance of at most %g; "
-                      "for open ones, use 'run' with a probe, and 'modes'",
-                      MOST_ADMITTANCE);
-    }
+    if (mw_eigen_leak(problem))
+        mw_refuse(scope, mw_eigen_leak(problem)->where,
+                  "eigen finds the modes of closed domains, with an admittance of at most %g; "
+                  "for open ones, use 'run' with a probe, and 'modes'",
+                  MOST_ADMITTANCE);
 }
 
 static double nodes_of(const mw_problem *problem, double nodes[MW_AXES])
@@ -50,12 +60,17 @@ static double nodes_of(const mw_problem *problem, double nodes[MW_AXES])
     return nodes[0] * nodes[1] * nodes[2];
 }
 
+static double bytes_of(const job *work, const mw_problem *problem)
+{
+    double nodes[MW_AXES];
+    const double all = nodes_of(problem, nodes), width = 1 + mw_problem_has_phase(problem);
+    return width * (all * (300 + 40 * work->request.count) + width * mw_cholesky_bytes(nodes, 1));
+}
+
 /* NULL if the grid fits in memory. */
 static const char *too_large(const job *work, const mw_problem *problem)
 {
-    double nodes[MW_AXES];
-    const double bytes =
-        nodes_of(problem, nodes) * (300 + 40 * work->request.count) + mw_cholesky_bytes(nodes, 1);
+    const double bytes = bytes_of(work, problem);
     return bytes < mw_memory_limit()
                ? NULL
                : mw_format(
@@ -66,8 +81,10 @@ static const char *too_large(const job *work, const mw_problem *problem)
                      mw_bytes_label(bytes).text, mw_bytes_label(mw_memory_limit()).text);
 }
 
-static mw_problem scaled(const job *work, double factor)
+/* Level 0 is the problem's own grid, and two levels double it. */
+static const mw_problem *scaled(const job *work, int level)
 {
+    const double factor = exp2(floor(level / 2.0)) * (level % 2 ? 1.5 : 1);
     mw_problem made = work->problem;
     made.bands = MW_NEW(work->scope, mw_band, made.band_count);
     for (size_t k = 0; k < made.band_count; k++) {
@@ -76,7 +93,7 @@ static mw_problem scaled(const job *work, double factor)
     }
     for (int a = 0; a < made.region.dimension; a++)
         made.cells[a] = (long)fmax(2, round(factor * (double)made.cells[a]));
-    return made;
+    return memcpy(MW_NEW(work->scope, mw_problem, 1), &made, sizeof made);
 }
 
 static const mw_operator *tangents_on(mw_scope *scope, const mw_grid *grid)
@@ -102,9 +119,8 @@ static int by_frequency(const void *a, const void *b)
 }
 
 /* With a few more modes than were asked for, so that those on other grids can be matched. */
-static mw_resonances solve_on(const job *work, const mw_problem *problem)
+static mw_resonances solve_on(const job *work, mw_scope *scratch, const mw_problem *problem)
 {
-    mw_scope *scratch = mw_scope_child(work->scope);
     const mw_grid *grid = mw_grid_new(scratch, problem, (mw_layering){MW_NO_LAYERS}, work->team);
     grid = grid->has_neumann_walls ? mw_grid_cut(grid) : grid;
     const mw_operator *op = mw_operator_new(grid), *tangents = mw_problem_has_loss_tangent(problem)
@@ -112,10 +128,10 @@ static mw_resonances solve_on(const job *work, const mw_problem *problem)
                                                                    : NULL;
     const double lowest =
         op->least_speed / fmax(side_of(problem, 0), fmax(side_of(problem, 1), side_of(problem, 2)));
-    mw_resonances found = {.spacing = grid->axis[0].greatest_gap};
+    mw_resonances found = {.spacing = grid->axis[0].greatest_gap, .op = op};
     for (int allowed = 1;; allowed = 2 * found.constants) {
         const int wanted = work->request.count + SPARE_MODES + allowed;
-        double **fields = MW_NEW(scratch, double *, (size_t)wanted);
+        mw_eigenvector *fields = MW_NEW(scratch, mw_eigenvector, (size_t)wanted);
         const int count = mw_pencil_solve(
             scratch, op,
             work->request.near > 0 ? pow(2 * MW_PI * work->request.near, 2) : -lowest * lowest,
@@ -129,13 +145,12 @@ static mw_resonances solve_on(const job *work, const mw_problem *problem)
                 continue;
             }
             found.modes[found.count] = found.modes[k];
-            mw_figures_losses(scratch, op, tangents, fields[k], &found.modes[found.count++]);
+            mw_figures_losses(op, tangents, &found.modes[found.count++]);
         }
         if (found.constants <= allowed || allowed > MOST_CONSTANTS)
             break;
     }
     qsort(found.modes, (size_t)found.count, sizeof *found.modes, by_frequency);
-    mw_scope_free(scratch);
     return found;
 }
 
@@ -154,13 +169,16 @@ static double partner(const job *work, const mw_resonances *other, int place, do
 static void estimate(const job *work, const mw_resonances levels[LEVELS], mw_figures *mode,
                      int place)
 {
-    const double middle = partner(work, &levels[1], place, mode->frequency),
-                 coarse = partner(work, &levels[0], place, middle);
-    const double late = fabs(middle / mode->frequency - 1),
-                 early = fabs(coarse - middle) / mode->frequency;
+    double change[LEVELS] = {0}, frequency = mode->frequency; /* from the finest */
+    for (int k = 1; k < LEVELS; k++)
+        change[k] = (frequency = partner(work, &levels[LEVELS - 1 - k], place, frequency)) /
+                        mode->frequency -
+                    1;
+    const double late = fabs(change[2]), early = fabs(change[4] - change[2]);
     const double order = fmax(LEAST_ORDER, fmin(2, log2(early / late)));
-    const double error = MARGIN * fmax(late / (exp2(order) - 1), early / 32) + FLOOR +
-                         (mode->q > 0 ? 1 / (8 * mode->q * mode->q) : 0);
+    const double error = MARGIN * fmax(fmax(late / (exp2(order) - 1), early / 32),
+                                       fmax(fabs(change[1]), fabs(change[3]) / 7)) +
+                         FLOOR + (mode->q > 0 ? 1 / (8 * mode->q * mode->q) : 0);
     mode->error = isfinite(error) ? error : 1;
 }
 
@@ -186,7 +204,7 @@ static void prepare(job *work)
     mw_problem *problem = &work->problem;
     const int dimension = problem->region.dimension;
     const mw_condition *walls = problem->walls;
-    double volume = 1, nodes[MW_AXES];
+    double volume = 1;
     problem->walls = MW_NEW(work->scope, mw_condition, (size_t)problem->region.shape_count);
     for (int k = 0; k < problem->region.shape_count; k++)
         problem->walls[k] =
@@ -198,13 +216,35 @@ static void prepare(job *work)
         pow(volume / fmax(FIRST_NODES[dimension - 1],
                           (NODES_A_MODE << 2 * dimension) * work->request.count / 2.0),
             1.0 / dimension);
-    for (int a = 0; a < dimension && !problem->cells_given; a++)
-        problem->cells[a] = 4 * (long)fmax(2, ceil(side_of(problem, a) / spacing / 4));
-    const char *why = too_large(work, problem);
-    if (why)
-        mw_refuse(work->scope, problem->grid_where,
-                  "%s (%.3g nodes); use fewer cells, or 'run' with a probe, and 'modes'", why,
-                  nodes_of(problem, nodes));
+    for (int a = 0; a < dimension && !problem->cells_given; a++) {
+        const double cells = side_of(problem, a) / spacing,
+                     multiple = cells > 48 ? 16 : 8; /* so that each grid has the box's middle */
+        problem->cells[a] = (long)(multiple * ceil(cells / multiple));
+    }
+    for (; problem->refinement > 0 && problem->band_count == 0; problem->refinement--)
+        for (int a = 0; a < dimension; a++)
+            problem->cells[a] *= 2;
+}
+
+double mw_eigen_bytes(mw_scope *scope, const mw_problem *problem, mw_eigen_request request)
+{
+    job work = {scope, *problem, NULL, request};
+    prepare(&work);
+    return bytes_of(&work, &work.problem);
+}
+
+/* NULL if the grid can be doubled. */
+static const char *why_not_finer(const job *work, int level, double spacing)
+{
+    const mw_problem *next = scaled(work, level + 2);
+    double nodes[MW_AXES];
+    const char *why = too_large(work, next);
+    return why || nodes_of(next, nodes) <= MOST_NODES[next->region.dimension - 1]
+               ? why
+               : mw_format(work->scope,
+                           "give a spacing of %.3g, which has %.2g nodes, or grade the grid "
+                           "towards any corner",
+                           spacing / 2, nodes_of(next, nodes));
 }
 
 mw_resonances mw_eigen(mw_scope *scope, const mw_problem *problem, mw_team *team,
@@ -212,28 +252,23 @@ mw_resonances mw_eigen(mw_scope *scope, const mw_problem *problem, mw_team *team
 {
     job work = {scope, *problem, team, request};
     mw_resonances levels[LEVELS] = {0}, chosen;
+    double nodes[MW_AXES];
     check_problem(scope, problem, team);
     prepare(&work);
+    if (too_large(&work, &work.problem))
+        mw_refuse(scope, problem->grid_where,
+                  "%s (%.3g nodes); use fewer cells, or 'run' with a probe, and 'modes'",
+                  too_large(&work, &work.problem), nodes_of(&work.problem, nodes));
     for (int level = 1 - LEVELS;; level++) {
         const size_t warnings = mw_warning_count(scope);
-        const mw_problem now = scaled(&work, exp2(level)), next = scaled(&work, exp2(level + 1));
-        double nodes[MW_AXES];
-        levels[0] = levels[1];
-        levels[1] = levels[2];
-        levels[2] = solve_on(&work, &now);
-        if (level >= 0 &&
-            (choose_modes(&work, levels, &chosen) <= problem->accuracy || problem->accuracy == 0))
+        mw_scope *scratch = mw_scope_child(scope);
+        memmove(levels, levels + 1, (LEVELS - 1) * sizeof *levels);
+        levels[LEVELS - 1] = solve_on(&work, scratch, scaled(&work, level));
+        if (level >= 0 && level % 2 == 0 &&
+            (choose_modes(&work, levels, &chosen) <= problem->accuracy || problem->accuracy == 0 ||
+             (chosen.missed = why_not_finer(&work, level, chosen.spacing))))
             return chosen;
-        if (level >= 0 && nodes_of(&next, nodes) > MOST_NODES[problem->region.dimension - 1] &&
-            !too_large(&work, &next))
-            chosen.missed = mw_format(scope,
-                                      "give a spacing of %.3g, which has %.2g nodes, or grade the "
-                                      "grid towards any corner",
-                                      chosen.spacing / 2, nodes_of(&next, nodes));
-        else
-            chosen.missed = level >= 0 ? too_large(&work, &next) : NULL;
-        if (chosen.missed)
-            return chosen;
+        mw_scope_free(scratch);
         mw_warnings_rewind(scope, warnings);
     }
 }

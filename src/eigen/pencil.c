@@ -1,5 +1,8 @@
 /* Lanczos's method may miss a copy of a repeated eigenvalue. So it is run again, clear of all that
- * has been found, until it finds nothing nearer than those. */
+ * has been found, until it finds nothing nearer than those.
+ *
+ * A Hermitian problem is solved as a real one of twice the size, in which v and iv are both
+ * eigenvectors. Only one of each such pair is kept. */
 #include "eigen/pencil.h"
 
 #include <arpack.h>
@@ -19,6 +22,7 @@ typedef struct {
 
 typedef struct {
     mw_scope *scope;
+    size_t width; /* the rows of each node: 2 if the field is complex */
     size_t size, *nodes;
     double *root_mass;
     mw_cholesky *factor;
@@ -26,22 +30,41 @@ typedef struct {
     size_t found_count;
 } pencil;
 
+double complex mw_bloch_factor(const mw_grid *grid, int axis, int position)
+{
+    const double turn =
+        grid->problem->faces[axis][0].phase * floor((double)position / grid->axis[axis].count);
+    return turn == 0 ? 1 : cexp(I * turn);
+}
+
+static void add_entry(const pencil *self, mw_system *system, size_t row, size_t column,
+                      double complex value)
+{
+    for (size_t k = 0; k < self->width; k++) {
+        system->entries[system->entry_count++] = (mw_triplet){row + k, column + k, creal(value)};
+        if (cimag(value) != 0)
+            system->entries[system->entry_count++] =
+                (mw_triplet){row + k, column + !k, k ? cimag(value) : -cimag(value)};
+    }
+}
+
 static void factor(pencil *self, const mw_operator *op, double shift)
 {
     const mw_grid *grid = op->grid;
     size_t *row = MW_NEW(self->scope, size_t, grid->nodes);
     for (size_t node = 0; node < grid->nodes; node++) {
         row[node] = self->size;
-        if (grid->flags[node] & MW_UNKNOWN)
+        for (size_t k = 0; k < self->width && grid->flags[node] & MW_UNKNOWN; k++)
             *MW_APPEND(self->scope, self->nodes, self->size) = node;
     }
     mw_system system = {
         self->size, self->size,
-        MW_NEW(self->scope, mw_triplet, self->size * (size_t)(1 + grid->dimension)),
+        MW_NEW(self->scope, mw_triplet, self->size * (1 + self->width * (size_t)grid->dimension)),
         grid->dimension == 3 ? mw_alloc(self->scope, self->size, sizeof *system.places) : NULL,
         shift > 0};
     self->root_mass = MW_NEW(self->scope, double, self->size);
     for (size_t k = 0; k < self->size; k++) {
+        const size_t part = k % self->width;
         int index[MW_AXES];
         mw_grid_index(grid, self->nodes[k], index);
         const double mass = mw_mass(op, self->nodes[k], index);
@@ -53,19 +76,34 @@ static void factor(pencil *self, const mw_operator *op, double shift)
             size_t before = self->nodes[k];
             const double link = mw_link(op, index, a, &before);
             system.entries[k].value += link + mw_ends_along(op, a, self->nodes[k]).ground;
-            system.entries[row[before]].value += link;
-            if (link > 0)
-                system.entries[system.entry_count++] = (mw_triplet){k, row[before], -link};
+            system.entries[row[before] + part].value += link;
+            if (link > 0 && part == 0)
+                add_entry(self, &system, k, row[before],
+                          -link * mw_bloch_factor(grid, a, index[a] - 1));
         }
     }
     mw_release(row);
     self->factor = mw_cholesky_new(self->scope, system, "use fewer cells, or 'run' and 'modes'");
 }
 
+static void deflate_complex(const double complex *known, double complex *vector, size_t count)
+{
+    double complex part = 0;
+    for (size_t k = 0; k < count; k++)
+        part += conj(known[k]) * vector[k];
+    for (size_t k = 0; k < count; k++)
+        vector[k] -= part * known[k];
+}
+
 static void deflate(const pencil *self, double *vector)
 {
     for (const pair *known = self->found; known < self->found + self->found_count; known++) {
         double part = 0;
+        if (self->width == 2) {
+            deflate_complex((const double complex *)known->vector, (double complex *)vector,
+                            self->size / 2);
+            continue;
+        }
 #pragma omp simd reduction(+ : part)
         for (size_t k = 0; k < self->size; k++)
             part += known->vector[k] * vector[k];
@@ -89,6 +127,14 @@ static void apply(const pencil *self, const double *in, double *out)
 
 static void keep(pencil *self, pair found)
 {
+    double square = 0;
+    deflate(self, found.vector);
+    for (size_t k = 0; k < self->size; k++)
+        square += found.vector[k] * found.vector[k];
+    if (square < 0.01)
+        return;
+    for (size_t k = 0; k < self->size; k++)
+        found.vector[k] /= sqrt(square);
     pair *place = MW_APPEND(self->scope, self->found, self->found_count);
     for (; place > self->found && place[-1].strength < found.strength; place--)
         *place = place[-1];
@@ -100,7 +146,7 @@ static double search(pencil *self, int count)
 {
     mw_scope *scratch = mw_scope_child(self->scope);
     const int size = (int)self->size,
-              basis = (int)fmin((double)(self->size - self->found_count),
+              basis = (int)fmin((double)(self->size - self->width * self->found_count),
                                 fmax(2 * count, count + SPARE_VECTORS)),
               room = basis * (basis + 8);
     double *start = MW_NEW(scratch, double, self->size),
@@ -141,22 +187,24 @@ static double search(pencil *self, int count)
 }
 
 int mw_pencil_solve(mw_scope *scope, const mw_operator *op, double shift, int count,
-                    double **fields)
+                    mw_eigenvector *vectors)
 {
-    pencil self = {mw_scope_child(scope)};
+    pencil self = {mw_scope_child(scope), 1 + mw_problem_has_phase(op->grid->problem)};
     factor(&self, op, shift);
-    count = (int)fmin(count, floor((double)self.size / 2) - 1);
-    if (count > 0)
-        search(&self, count);
-    while (count > 0 && self.found_count + 2 < self.size) {
+    count = (int)fmin(count, floor((double)self.size / 2 / (double)self.width) - 1);
+    while ((int)self.found_count < count)
+        search(&self, count - (int)self.found_count);
+    while (count > 0 && self.width * (self.found_count + 2) < self.size) {
         const double weakest = self.found[count - 1].strength;
         if (search(&self, 1) <= weakest * (1 + 1e-9))
             break;
     }
     for (int n = 0; n < count; n++) {
-        fields[n] = mw_grid_field(scope, op->grid);
-        for (size_t k = 0; k < self.size; k++)
-            fields[n][self.nodes[k]] = self.found[n].vector[k] / self.root_mass[k];
+        for (size_t part = 0; part < self.width; part++) {
+            double *field = vectors[n].parts[part] = mw_grid_field(scope, op->grid);
+            for (size_t k = part; k < self.size; k += self.width)
+                field[self.nodes[k]] = self.found[n].vector[k] / self.root_mass[k];
+        }
     }
     mw_scope_free(self.scope);
     return count < 0 ? 0 : count;

@@ -23,6 +23,12 @@ typedef struct {
     int *near, near_count; /* the shapes that the line may cross */
 } mw_caster;
 
+static inline mw_bounds mw_region_box(const mw_region *region)
+{
+    return (mw_bounds){{region->low[0], region->low[1], region->low[2]},
+                       {region->high[0], region->high[1], region->high[2]}};
+}
+
 /* Call it once the shapes are all there. */
 void mw_region_index(mw_scope *scope, mw_region *region);
 

@@ -53,17 +53,21 @@ static int steps_to_face(const mw_grid *grid, const int index[MW_AXES], int axis
     return along->periodic ? along->count + 2 : side ? along->count - 1 - index[axis] : index[axis];
 }
 
-/* Whether a Dirichlet wall or face holds the cell's node. */
+/* Whether a Dirichlet wall, or a Dirichlet face that its piece reaches, holds the cell's node. */
 static bool is_held_fast(const cutting *work, const mw_crossed_cell *cell)
 {
     const mw_grid *grid = work->grid;
     if (grid->flags[cell->node] & MW_INSIDE)
         return !(grid->flags[cell->node] & MW_UNKNOWN);
-    for (int k = 0; k < 2 * grid->dimension && cell->own != MW_NO_PIECE; k++)
-        if (steps_to_face(grid, cell->index, k / 2, k % 2) == 0 &&
-            condition_at(grid, cell->index, work->all.pieces[cell->own].part.point, k / 2, k % 2)
-                    ->kind == MW_DIRICHLET)
-            return true;
+    for (int k = 0; k < 2 * grid->dimension && cell->own != MW_NO_PIECE; k++) {
+        const mw_opening *opening = work->all.openings + cell->sides[k / 2][k % 2].first;
+        for (int n = 0; n < cell->sides[k / 2][k % 2].count; n++)
+            if (steps_to_face(grid, cell->index, k / 2, k % 2) == 0 &&
+                opening[n].piece[!(k % 2)] == cell->own &&
+                condition_at(grid, cell->index, opening[n].part.point, k / 2, k % 2)->kind ==
+                    MW_DIRICHLET)
+                return true;
+    }
     return cell->dirichlet;
 }
 

@@ -354,3 +354,15 @@ const mw_condition *mw_face_condition(const mw_grid *grid, int axis, int side, i
         return &grid->problem->walls[shape];
     return face;
 }
+
+const mw_end *mw_grid_held_end(const mw_grid *grid, int axis, size_t node, int side)
+{
+    const mw_ends *ends = node < grid->nodes ? &grid->ends[axis] : &grid->halo_ends;
+    const size_t line = grid->flags[node] & MW_ENDED ? mw_grid_line_of(grid, axis, node) : 0;
+    for (size_t e = ends->first[line]; grid->flags[node] & MW_ENDED && e < ends->first[line + 1];
+         e++)
+        if (ends->items[e].node == node && ends->items[e].side == side &&
+            ends->items[e].kind == MW_END_VALUE)
+            return &ends->items[e];
+    return NULL;
+}

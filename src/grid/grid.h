@@ -168,6 +168,9 @@ static inline bool mw_grid_in_layer(const mw_grid *grid, const int index[MW_AXES
            grid->axis[2].depth[index[2]] > 0;
 }
 
+/* The Dirichlet wall or face on one side of a held node, or NULL. */
+const mw_end *mw_grid_held_end(const mw_grid *grid, int axis, size_t node, int side);
+
 /* Of a node that has MW_CUT_CELL. */
 const mw_cut *mw_grid_cut_at(const mw_grid *grid, size_t node);
 

@@ -56,7 +56,8 @@ double mw_bytes_per_node(const mw_problem *problem)
 {
     double fields = 2 + problem->has_exact + mw_problem_varies(problem) +
                     mw_problem_is_weighted(problem) * (1 + problem->region.dimension) +
-                    3 * mw_problem_has_loss(problem) + 2 * (double)problem->output.frequency_count;
+                    3 * mw_problem_has_loss(problem) + 2 * (double)problem->output.frequency_count +
+                    3 * problem->output.components;
     for (size_t k = 0; k < problem->source_count; k++)
         fields += 2 * (k == 0) + (problem->sources[k].kind == MW_VOLUME) *
                                      fmax(problem->sources[k].profile.terms, 1);

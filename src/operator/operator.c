@@ -10,10 +10,9 @@ const mw_operator *mw_operator_new(const mw_grid *grid)
     mw_operator *op = MW_NEW(grid->scope, mw_operator, 1);
     op->grid = grid;
     const mw_problem *problem = grid->problem;
-    const mw_field *density = &problem->medium.density;
     op->unit = (problem->axisymmetric ? 2 * MW_PI : 1) *
                pow(problem->metres, grid->dimension + problem->axisymmetric - 2) / problem->vacuum /
-               (density->in_space ? 1 : density->constant);
+               mw_problem_density(problem);
     if (problem->materials.shape_count || mw_problem_is_weighted(problem) ||
         mw_problem_has_loss(problem))
         mw_matter_sample(op);

@@ -8,6 +8,7 @@ const char *const mw_condition_names[] = {"dirichlet", "neumann",   "periodic",
                                           "outflow",   "absorbing", "impedance",
                                           "electric",  "magnetic",  NULL};
 const char *const mw_source_names[] = {"point", "soft", "volume", "points", "incident", NULL};
+const char *const mw_component_names[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
 const char *const mw_method_names[] = {"centered", "diffusive", "local", NULL};
 const char *const mw_quadrature_names[] = {"symmetric", "published", NULL};
 const char *const mw_splitting_names[] = {"plain", "corrected", "averaged", "none", NULL};
@@ -165,4 +166,12 @@ bool mw_problem_has_loss_tangent(const mw_problem *problem)
     for (int k = 0; k < problem->materials.shape_count; k++)
         found = found || !mw_field_is_zero(&problem->matters[k].tangent);
     return found;
+}
+
+int mw_problem_channels(const mw_problem *problem)
+{
+    int count = 0;
+    for (size_t k = 0; k < problem->port_count; k++)
+        count += problem->ports[k].modes;
+    return count;
 }

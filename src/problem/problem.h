@@ -27,6 +27,7 @@ typedef struct {
     double admittance; /* Y in ∂u/∂n + (Y/c) u_t = 0, of an outflow face or a Neumann wall */
     mw_where where;
     bool measured; /* a Neumann wall that needs its facets, though it has no data */
+    double phase;  /* of a low periodic face: u(x + period) = e^(i phase) u(x) */
     bool axis;     /* it is the axis of symmetry, which no wall overrules */
 } mw_condition;
 
@@ -87,10 +88,13 @@ typedef enum { MW_SYMMETRIC, MW_PUBLISHED } mw_quadrature;
 typedef enum { MW_PLAIN, MW_CORRECTED, MW_AVERAGED, MW_UNSPLIT, MW_ANY_SPLITTING } mw_splitting;
 
 /* The words users write for the values above, in order, each list ending in NULL. */
-extern const char *const mw_condition_names[],
-    *const mw_source_names[], *const mw_method_names[], *const mw_quadrature_names[],
-                                                            *const mw_splitting_names[],
-                                                                *const mw_axis_names[];
+extern const char *const mw_condition_names[];
+extern const char *const mw_source_names[];
+extern const char *const mw_component_names[];
+extern const char *const mw_method_names[];
+extern const char *const mw_quadrature_names[];
+extern const char *const mw_splitting_names[];
+extern const char *const mw_axis_names[];
 
 /* NaN, an order or stencil of 0, and MW_ANY_..., leave a choice to the solver. */
 typedef struct {
@@ -110,6 +114,7 @@ typedef struct {
     size_t time_count, frequency_count;
     double transform_from;
     bool single;
+    bool components; /* those of the other field are stored too */
     int compress;
     double checkpoint_every;
     mw_where where;
@@ -131,6 +136,7 @@ typedef struct {
     double surface_resistance; /* of the electric walls */
     double metres,
         vacuum; /* the unit of length, and μ₀ for an E or ε₀ for an H; without units, 1 */
+    const char *length_unit;    /* or NULL */
     mw_matter medium, *matters; /* one of those for each material */
     mw_region materials;        /* later shapes lie on top */
     mw_condition *walls;        /* one for each shape */
@@ -182,6 +188,23 @@ static inline bool mw_problem_is_magnetic(const mw_problem *problem)
 {
     return problem->component == MW_HZ || problem->component == MW_HPHI;
 }
+static inline bool mw_problem_has_phase(const mw_problem *problem)
+{
+    return problem->faces[0][0].phase != 0 || problem->faces[1][0].phase != 0 ||
+           problem->faces[2][0].phase != 0;
+}
+/* Whether times are in seconds. */
+static inline bool mw_problem_is_si(const mw_problem *problem)
+{
+    return problem->vacuum != 1;
+}
+/* The density that the operator's weights are relative to. */
+static inline double mw_problem_density(const mw_problem *problem)
+{
+    return problem->medium.density.in_space ? 1 : problem->medium.density.constant;
+}
+/* The modes of all the ports. */
+int mw_problem_channels(const mw_problem *problem);
 bool mw_problem_has_loss_tangent(const mw_problem *problem);
 bool mw_problem_has_impedance(const mw_problem *problem);
 bool mw_problem_has_loss(const mw_problem *problem);

@@ -7,7 +7,6 @@ const char *const mw_shape_words[] = {
     "polygon",  "level_set", "screen", "elliptical_cell", "mesh",      "drawing", NULL};
 static const char *const OPS[] = {"add", "cut", "intersect", NULL};
 static const char *const COORDINATES[] = {"cartesian", "axisymmetric", NULL};
-static const char *const COMPONENTS[] = {"Ez", "Hz", "Ephi", "Hphi", NULL};
 static const char *const FACES[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", NULL};
 static const char *const UNITS[] = {"m", "cm", "mm", "um", NULL};
 static const char *const PRECISIONS[] = {"double", "single", NULL};
@@ -16,6 +15,7 @@ static const char *const PRECISIONS[] = {"double", "single", NULL};
 static const mw_key DATASET[] = {
     {"file", MW_KEY_FILE, .required = true},
     {"dataset", MW_KEY_TEXT, .required = true},
+    {"index", MW_KEY_WHOLE},
     {0}};
 
 static const mw_key SAMPLES[] = {
@@ -25,6 +25,7 @@ static const mw_key SAMPLES[] = {
 static const mw_key CONDITION[] = {
     {"type", MW_KEY_CHOICE, .fallback = "\"dirichlet\"", .choices = mw_condition_names},
     {"value", MW_KEY_FORMULA, .fallback = "0", .only = "dirichlet neumann electric magnetic", .members = SAMPLES},
+    {"phase", MW_KEY_REAL, .only = "periodic"},
     {"thickness", MW_KEY_POSITIVE, .only = "absorbing"},
     {"admittance", MW_KEY_NOT_NEGATIVE, .only = "impedance", .rival = "absorption", .required = true},
     {"absorption", MW_KEY_NOT_NEGATIVE, .only = "impedance", .rival = "admittance"},
@@ -176,7 +177,8 @@ static const mw_key OUTPUT[] = {
     {"every", MW_KEY_POSITIVE, .rival = "times", .incidental = true},
     {"times", MW_KEY_NOT_NEGATIVE, MW_ANY_NUMBER_OF, .rival = "every", .incidental = true},
     {"precision", MW_KEY_CHOICE, .fallback = "\"double\"", .choices = PRECISIONS},
-    {"compress", MW_KEY_WHOLE, .fallback = "false", .incidental = true},
+    {"compress", MW_KEY_SWITCH, .fallback = "false", .incidental = true},
+    {"components", MW_KEY_SWITCH},
     {"checkpoint_every", MW_KEY_NOT_NEGATIVE, .fallback = "600", .incidental = true},
     {"frequencies", MW_KEY_POSITIVE, MW_ANY_NUMBER_OF},
     {"transform_from", MW_KEY_NOT_NEGATIVE, .fallback = "0"},
@@ -188,7 +190,7 @@ static const mw_key TOP[] = {
     {"grid", MW_KEY_GROUP, .required = true, .members = GRID},
     {"accuracy", MW_KEY_POSITIVE, .incidental = true},
     {"refinement", MW_KEY_WHOLE, .fallback = "0"},
-    {"field", MW_KEY_CHOICE, .choices = COMPONENTS},
+    {"field", MW_KEY_CHOICE, .choices = mw_component_names},
     {"surface_resistance", MW_KEY_NOT_NEGATIVE},
     {"length_unit", MW_KEY_CHOICE, .choices = UNITS},
     {"medium", MW_KEY_GROUP, .fallback = "{}", .members = MEDIUM},

@@ -9,7 +9,8 @@ typedef enum {
     MW_KEY_POSITIVE,
     MW_KEY_NOT_NEGATIVE,
     MW_KEY_WHOLE,
-    MW_KEY_COUNT, /* whole and positive */
+    MW_KEY_SWITCH, /* whole, or true or false */
+    MW_KEY_COUNT,  /* whole and positive */
     MW_KEY_TEXT,
     MW_KEY_FILE, /* found relative to the file that names it */
     MW_KEY_CHOICE,

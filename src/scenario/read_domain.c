@@ -139,11 +139,13 @@ mw_condition mw_read_condition(const mw_reading *r, const mw_setting *given, boo
         type->number = ELECTRIC;
     }
     const int word = (int)type->number;
-    mw_condition made = {
-        (mw_condition_kind)word,
-        value ? mw_read_field(r, value, MW_USES_SPACE | MW_USES_TIME) : (mw_field){0},
-        mw_number_or(given, "thickness", 0),
-        word == IMPEDANCE ? read_admittance(r, given) : word == MW_OUTFLOW, given->where};
+    mw_condition made = {(mw_condition_kind)word,
+                         value ? mw_read_field(r, value, MW_USES_SPACE | MW_USES_TIME)
+                               : (mw_field){0},
+                         mw_number_or(given, "thickness", 0),
+                         word == IMPEDANCE ? read_admittance(r, given) : word == MW_OUTFLOW,
+                         given->where,
+                         .phase = mw_number_or(given, "phase", 0)};
     if (word >= ELECTRIC && component == MW_SCALAR)
         mw_refuse(r->scope, type->where,
                   "a wall can be \"%s\" only with a 'field'; add one, or use \"dirichlet\" or "
@@ -199,6 +201,9 @@ void mw_read_boundary(const mw_reading *r, const mw_setting *boundary)
                 mw_refuse(r->scope, given->where, "the grid has no %s axis; remove boundary.%s",
                           mw_axis_names[a], given->name);
         }
+        if (faces[1].phase != 0 && faces[1].phase != faces[0].phase)
+            mw_refuse(r->scope, faces[1].where, "a 'phase' goes on the low face; give it to %s_min",
+                      mw_axis_names[a]);
         if ((faces[0].kind == MW_PERIODIC) != (faces[1].kind == MW_PERIODIC))
             mw_refuse(
                 r->scope, faces[faces[1].kind == MW_PERIODIC].where,

@@ -32,6 +32,7 @@ void mw_read_physics(const mw_reading *r, const mw_setting *root)
     problem->component = field ? (mw_component)field->number : MW_SCALAR;
     problem->axisymmetric =
         coordinates ? coordinates->number != 0 : mw_problem_is_azimuthal(problem);
+    problem->length_unit = unit ? unit->string : NULL;
     problem->metres = unit && field ? METRES[(int)unit->number] : 1;
     problem->vacuum = !unit || !field        ? 1
                       : is_electric(problem) ? MW_PERMEABILITY
@@ -40,10 +41,11 @@ void mw_read_physics(const mw_reading *r, const mw_setting *root)
     if (problem->surface_resistance > 0 && !field)
         mw_refuse(r->scope, mw_member(root, "surface_resistance")->where,
                   "surface_resistance needs a 'field'; for sound, use impedance walls");
-    if (unit && !field)
-        mw_refuse(
-            r->scope, unit->where,
-            "length_unit goes with a 'field'; without one, give the speed in the grid's own units");
+    if (unit && !field && unit->number != 0)
+        mw_warn(r->scope, unit->where,
+                "without a 'field', length_unit only names the grid's unit; the speed must be in "
+                "%s per unit of time",
+                unit->string);
     if (problem->axisymmetric && problem->region.dimension != 2)
         mw_refuse(r->scope, grid->where,
                   "an axisymmetric grid has x, along the axis, and y, the radius, and no z");

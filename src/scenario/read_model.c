@@ -50,12 +50,12 @@ void mw_read_model(const mw_reading *r, const mw_setting *given, mw_shape *shape
     shape->polygon = model->outline;
     for (int a = 0; a < MW_AXES; a++)
         shape->from[a] = (model->bounds.low[a] + model->bounds.high[a]) / 2;
-    if (model->unit && r->problem->vacuum != 1 && !mw_member(given, "scale") &&
-        model->metres != r->problem->metres)
+    if (model->unit && r->problem->length_unit && !mw_member(given, "scale") &&
+        strcmp(model->unit, r->problem->length_unit) != 0)
         mw_warn(r->scope, given->where,
-                "the drawing is in %s, which is not the length_unit; give it scale = %.9g to "
+                "the drawing is in %s, of %g m, and the length_unit is %s; give it a 'scale' to "
                 "convert it, or scale = 1 if its numbers are right",
-                model->unit, model->metres / r->problem->metres);
+                model->unit, model->metres, r->problem->length_unit);
 }
 
 void mw_read_part(const mw_reading *r, const mw_setting *name, const mw_shape *part)

@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <math.h>
 
 #include "scenario/decode.h"
 #include "scenario/reading.h"
@@ -61,7 +62,8 @@ mw_field mw_read_field(const mw_reading *r, mw_setting *setting, int allowed)
         return field;
     }
     const mw_dataset dataset =
-        mw_dataset_read(r->scope, file->string, name->string, &r->problem->region, setting->where);
+        mw_dataset_read(r->scope, file->string, name->string, mw_number_or(setting, "index", NAN),
+                        &r->problem->region, setting->where);
     mw_note_contents(r, file, dataset.hash);
     mw_dataset_attach(r->scope, &field, dataset);
     return field;

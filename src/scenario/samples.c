@@ -49,6 +49,17 @@ static double blend(const double *at, const double *value, window w, double posi
     return left + part * (right - left);
 }
 
+/* Along the line through the last two samples before a wall; or NaN. */
+static double continued(const double *at, const double *value, window w, double position)
+{
+    const int last = isnan(value[w.cell]) ? w.cell + 1 : w.cell,
+              other = isnan(value[w.cell]) ? last + 1 : last - 1;
+    if (w.count < 4 || other < 0 || other > 3 || !isnan(value[w.cell] + value[w.cell + 1]))
+        return NAN;
+    return value[last] +
+           (position - at[last]) * (value[other] - value[last]) / (at[other] - at[last]);
+}
+
 static double interpolate(const mw_dataset *data, const window *windows, const double *point,
                           int axis, ptrdiff_t offset)
 {
@@ -68,7 +79,8 @@ static double interpolate(const mw_dataset *data, const window *windows, const d
     }
     for (int k = 0; k < w.count; k++)
         values[k] = interpolate(data, windows, point, axis - 1, offset + k * data->stride[axis]);
-    return blend(at, values, w, point[axis]);
+    const double beyond = data->is_wave ? continued(at, values, w, point[axis]) : NAN;
+    return isnan(beyond) ? blend(at, values, w, point[axis]) : beyond;
 }
 
 static double dataset_at(void *data, const double point[MW_AXES], double time)

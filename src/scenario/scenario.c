@@ -1,8 +1,10 @@
 #include "scenario/scenario.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
+#include "config.h"
 #include "scenario/decode.h"
 #include "scenario/keys.h"
 #include "scenario/reading.h"
@@ -25,12 +27,19 @@ static void read_output(const mw_reading *r, const mw_setting *given)
                           .every = mw_number_or(given, "every", 0),
                           .transform_from = mw_number_or(given, "transform_from", 0),
                           .single = mw_number_or(given, "precision", 0) != 0,
+                          .components = mw_number_or(given, "components", 0) != 0,
                           .compress = (int)fmin(compress->number, BEST_COMPRESSION + 1),
                           .checkpoint_every = mw_number_or(given, "checkpoint_every", 0),
                           .where = given->where};
     output->times = read_list(r->scope, mw_member(given, "times"), &output->time_count);
     output->frequencies =
         read_list(r->scope, mw_member(given, "frequencies"), &output->frequency_count);
+    if (output->components &&
+        (r->problem->component == MW_SCALAR || !mw_field_is_zero(&r->problem->velocity) ||
+         mw_problem_has_wall_data(r->problem)))
+        mw_refuse(r->scope, mw_member(given, "components")->where,
+                  "output.components needs a 'field', whose other half starts from zero; it does "
+                  "not work with initial.ut, or with a wall's 'value'");
     if (output->compress > BEST_COMPRESSION)
         mw_refuse(r->scope, compress->where,
                   "output.compress must be true, false, or a level from 0 to 9");
@@ -271,4 +280,21 @@ const char *mw_fingerprint_difference(mw_scope *scope, const char *old, const ch
     if (!key || (gone && strncmp(key, "scheme.", 7) == 0 && strncmp(gone, "scheme.", 7) != 0))
         key = gone;
     return key && parameter ? mw_format(scope, "%s (and %s)", key, parameter) : key;
+}
+
+const char *mw_scenario_hash(const mw_scenario *scenario)
+{
+    mw_scenario copy = *scenario;
+    copy.scope = mw_scope_child(scenario->scope);
+    const char *inputs =
+        mw_format(copy.scope, "%s\n%s\n%s", PACKAGE_VERSION, mw_scenario_effective(&copy, 0, 0),
+                  mw_scenario_fingerprint(&copy));
+    const uint64_t hash = mw_hash(inputs, strlen(inputs));
+    mw_scope_free(copy.scope);
+    return mw_format(scenario->scope, "%016" PRIx64, hash);
+}
+
+const char *mw_scenario_stamp(const mw_scenario *scenario, double first, double second)
+{
+    return mw_format(scenario->scope, "%s %.17g %.17g", mw_scenario_hash(scenario), first, second);
 }

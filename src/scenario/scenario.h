@@ -34,6 +34,10 @@ void mw_scenario_settle(mw_scenario *scenario, const mw_scheme *scheme, double c
 const char *mw_scenario_effective(const mw_scenario *scenario, double step, double end);
 /* What a resumed run must keep. */
 const char *mw_scenario_fingerprint(const mw_scenario *scenario);
+/* Tells runs apart that would give different results. */
+const char *mw_scenario_hash(const mw_scenario *scenario);
+/* The same, for a command whose answer also depends on two numbers. */
+const char *mw_scenario_stamp(const mw_scenario *scenario, double first, double second);
 /* Names the first key in which two fingerprints differ; NULL if there is none. */
 const char *mw_fingerprint_difference(mw_scope *scope, const char *old, const char *now);
 

@@ -122,8 +122,8 @@ static void check_choice(const checker *c, mw_setting *setting, const char *cons
 
 static void check_number(const checker *c, mw_setting *setting, const mw_key *key)
 {
-    const bool whole = key->type == MW_KEY_WHOLE || key->type == MW_KEY_COUNT;
-    if (setting->kind == MW_BOOLEAN && key->fallback && strcmp(key->fallback, "false") == 0)
+    const bool whole = key->type >= MW_KEY_WHOLE;
+    if (setting->kind == MW_BOOLEAN && key->type == MW_KEY_SWITCH)
         return;
     const double value = mw_formula_number(c->parameters, setting);
     if (whole && fabs(value - rint(value)) > 1e-9)

@@ -41,6 +41,11 @@ static void check_runnable(mw_scope *scope, const mw_problem *problem)
         mw_refuse(scope, problem->grid_where,
                   "surface_resistance and loss_tangent hold at one frequency, so only 'eigen' "
                   "takes them; for a run, use conductivity or impedance walls");
+    for (int a = 0; a < MW_AXES; a++)
+        if (problem->faces[a][0].phase != 0)
+            mw_refuse(
+                scope, problem->faces[a][0].where,
+                "a 'phase' makes the field complex, so only 'eigen' takes it; remove it for a run");
     if (mw_problem_is_magnetic(problem) && mw_problem_has_loss(problem))
         mw_refuse(scope, problem->medium.loss.where,
                   "conductivity does not work with Hz or Hphi in a run; use an impedance wall, or "

@@ -69,12 +69,13 @@ void mw_measure_points(const mw_simulation *simulation, size_t count, const doub
 mw_transform mw_transform_new(const mw_simulation *simulation)
 {
     const mw_output *output = &simulation->problem->output;
-    mw_transform transform = {MW_NEW(simulation->scope, double *, 2 * output->frequency_count),
-                              2 * output->frequency_count,
+    const size_t count = 2 * (output->frequency_count + output->components);
+    mw_transform transform = {MW_NEW(simulation->scope, double *, count), count,
                               lround(output->transform_from / simulation->plan->dt),
                               MW_NEW(simulation->scope, double, simulation->grid->fixed_count)};
     for (size_t k = 0; k < transform.count; k++)
         transform.parts[k] = mw_grid_field(simulation->scope, simulation->grid);
+    transform.integral = output->components ? transform.parts[count - 2] : NULL;
     return transform;
 }
 
@@ -96,11 +97,28 @@ static void add_face_data(const mw_simulation *simulation, double *sum, double l
         sum[mw_grid_node(grid, grid->fixed[k].index)] = work[k];
 }
 
+/* By the Adams–Moulton rule. The field starts at rest, so the step before the first mirrors it. */
+static void integrate(const mw_transform *transform, const mw_simulation *simulation)
+{
+    const double *now = simulation->state.now, *before = simulation->state.before;
+    double *older = transform->parts[transform->count - 1];
+    const double *oldest = simulation->step == 1 ? now : older;
+    for (size_t node = 0; node < simulation->grid->nodes; node++) {
+        transform->integral[node] +=
+            simulation->plan->dt / 12 * (5 * now[node] + 8 * before[node] - oldest[node]);
+        older[node] = before[node];
+    }
+}
+
 void mw_transform_add(const mw_transform *transform, const mw_simulation *simulation)
 {
     const size_t nodes = simulation->grid->nodes;
     const double *now = simulation->state.now, *before = simulation->state.before;
-    for (size_t k = 0; k < transform->count && simulation->step > transform->first; k++) {
+    if (transform->integral)
+        integrate(transform, simulation);
+    for (size_t k = 0;
+         k < 2 * simulation->problem->output.frequency_count && simulation->step > transform->first;
+         k++) {
         const double turn =
             2 * MW_PI * simulation->problem->output.frequencies[k / 2] * simulation->plan->dt;
         double (*const wave)(double) = k % 2 ? sin : cos;

@@ -14,12 +14,13 @@ void mw_measure_error(const mw_simulation *simulation, double error[2]);
 void mw_measure_points(const mw_simulation *simulation, size_t count, const double *positions,
                        double *values, double *gradients);
 
-/* Running sums of u e^(iωt) for the output's frequencies: a real and an imaginary field each. */
+/* Running sums of u e^(iωt) for the output's frequencies: a real and an imaginary field each. With
+ * output.components, two more parts follow: ∫u dt, and u two steps ago. */
 typedef struct {
     double **parts;
-    size_t count; /* of parts */
-    long first;   /* the step at which the sums begin */
-    double *face_sums;
+    size_t count;                 /* of parts */
+    long first;                   /* the step at which the sums begin */
+    double *face_sums, *integral; /* the second is one of the parts, or NULL */
 } mw_transform;
 
 mw_transform mw_transform_new(const mw_simulation *simulation);

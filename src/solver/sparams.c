@@ -9,7 +9,9 @@
 #include "solver/guide.h"
 
 /* A run ends when its energy has fallen so far, or after so many lengths of its pulse. */
-static const double QUIET = 1e-10, MOST_PULSES = 400;
+static const double QUIET = 1e-10, MOST_PULSES = 400, MARGIN = 1.5;
+
+enum { FIRST_NODES = 10, FEWEST_CELLS = 8, MOST_HALVINGS = 4 };
 
 /* Flat from `low` to `high`, and all but gone at the cut-offs on each side, where waves would
  * linger. */
@@ -125,15 +127,14 @@ static mw_problem bare_problem(mw_scope *scope, const mw_problem *given, const d
                                size_t count)
 {
     mw_problem problem = *given;
-    if (given->port_count == 0 || !given->cells_given)
+    if (given->port_count == 0 || (!given->cells_given && given->accuracy == 0))
         mw_refuse(scope, given->grid_where,
-                  "sparams needs 'ports', as in ports = ( { face = \"x_min\"; } ), and 'cells' or "
-                  "'spacing'");
+                  "sparams needs 'ports', as in ports = ( { face = \"x_min\"; } ), and 'cells', "
+                  "'spacing' or 'accuracy'");
     if (given->source_count || !mw_field_is_zero(&given->initial) ||
-        !mw_field_is_zero(&given->velocity) || given->accuracy > 0)
+        !mw_field_is_zero(&given->velocity))
         mw_warn(scope, given->grid_where,
-                "sparams makes its own pulse on the grid as given, so it leaves out the sources, "
-                "the initial data and 'accuracy'");
+                "sparams makes its own pulse, so it leaves out the sources and the initial data");
     if (mw_problem_has_wall_data(given))
         mw_refuse(scope, given->grid_where,
                   "sparams does not work with data on walls or faces; remove it");
@@ -156,12 +157,11 @@ static mw_problem bare_problem(mw_scope *scope, const mw_problem *given, const d
     return problem;
 }
 
-mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *given, mw_team *team,
-                           const double *frequencies, size_t count, mw_watcher *watch, void *data)
+static mw_sparams find_on_grid(mw_scope *scope, const mw_problem *given, mw_team *ranks,
+                               const double *frequencies, size_t count, mw_watcher *watch,
+                               void *data)
 {
-    if (team->size > 1)
-        mw_refuse(scope, MW_NOWHERE,
-                  "sparams does not work with MPI; run it on one rank, with threads");
+    mw_team solo = MW_SOLO, *team = &solo;
     mw_problem problem = bare_problem(scope, given, frequencies, count);
     const mw_plan *plan = mw_plan_new(scope, &problem, team, (mw_options){0});
     const double nodes = plan->op->least_speed / frequencies[count - 1] /
@@ -180,12 +180,18 @@ mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *given, mw_team *te
                 "with --refine 1",
                 nodes);
     pulse signal = pulse_for(scope, &problem, guides, frequencies[0], frequencies[count - 1]);
-    const mw_sparams found = {size, count, frequencies,
+    const mw_sparams found = {size,
+                              count,
+                              frequencies,
                               MW_NEW(scope, double complex, count *size *size),
-                              MW_NEW(scope, double, size)};
+                              MW_NEW(scope, double, size),
+                              NAN,
+                              plan->grid->axis[problem.ports->axis].greatest_gap};
     double complex *in = MW_NEW(scope, double complex, count *size *size);
     problem.end = given->end > 0 ? given->end : MOST_PULSES * 2 * PULSE_WIDTHS * signal.width;
-    for (size_t from = 0; from < size; from++) {
+    for (size_t k = 0; k < size; k++)
+        found.cut_offs[k] = cut_off(channels[k].guide, channels[k].mode);
+    for (size_t from = (size_t)ranks->rank; from < size; from += (size_t)ranks->size) {
         const mw_port *port = channels[from].port;
         const mw_axis *axis = &plan->grid->axis[port->axis];
         mw_source source = {
@@ -208,10 +214,55 @@ mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *given, mw_team *te
             part_waves(&run->monitors.items[channels[k % size].port - problem.ports],
                        &channels[k % size], k / size, &in[k * size + from],
                        &found.values[k * size + from]);
-        found.cut_offs[from] = cut_off(channels[from].guide, channels[from].mode);
         mw_scope_free(scratch);
     }
+    mw_team_reduce(ranks, scope, (double *)in, 2 * count * size * size, MW_SUM);
+    mw_team_reduce(ranks, scope, (double *)found.values, 2 * count * size * size, MW_SUM);
     for (size_t k = 0; k < count; k++)
         divide(in + k * size * size, found.values + k * size * size, size);
+    return found;
+}
+
+static void choose_cells(mw_scope *scope, mw_problem *problem, const double *frequencies,
+                         size_t count)
+{
+    mw_scope *scratch = mw_scope_child(scope);
+    mw_team solo = MW_SOLO;
+    const mw_problem look = bare_problem(scratch, problem, frequencies, count);
+    const double spacing =
+        mw_operator_new(mw_grid_new(scratch, &look, (mw_layering){MW_NO_LAYERS}, &solo))
+            ->least_speed /
+        frequencies[count - 1] / FIRST_NODES;
+    for (int a = 0; a < problem->region.dimension; a++)
+        problem->cells[a] = (long)fmin(
+            MW_MAX_CELLS,
+            fmax(FEWEST_CELLS, ceil((problem->region.high[a] - problem->region.low[a]) / spacing)));
+    mw_scope_free(scratch);
+}
+
+/* With an accuracy the spacing is halved, and the error follows from the changes: at first order
+ * until they show a higher one, and at most second. */
+mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *given, mw_team *team,
+                           const double *frequencies, size_t count, mw_watcher *watch, void *data)
+{
+    const size_t warnings = mw_warning_count(scope);
+    mw_problem problem = *given;
+    if (!given->cells_given)
+        choose_cells(scope, &problem, frequencies, count);
+    mw_warnings_rewind(scope, warnings);
+    mw_sparams found = find_on_grid(scope, &problem, team, frequencies, count, watch, data);
+    double earlier = 0;
+    for (int k = 0; k < MOST_HALVINGS && given->accuracy > 0 && !(found.error <= given->accuracy);
+         k++) {
+        const double complex *coarse = found.values;
+        double change = 0;
+        problem.refinement++;
+        mw_warnings_rewind(scope, warnings);
+        found = find_on_grid(scope, &problem, team, frequencies, count, watch, data);
+        for (size_t n = 0; n < count * found.size * found.size; n++)
+            change = fmax(change, cabs(found.values[n] - coarse[n]));
+        found.error = MARGIN * change / (fmax(2, fmin(4, earlier / change)) - 1);
+        earlier = change;
+    }
     return found;
 }

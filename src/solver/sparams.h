@@ -11,9 +11,11 @@ typedef struct {
     const double *frequencies;
     double complex *values; /* [frequency][to][from], for e^(−iωt), with waves of unit power */
     double *cut_offs;       /* for each row */
+    double error, spacing; /* the first is the greatest in any of them, or NaN without `accuracy` */
 } mw_sparams;
 
-/* On one rank. `watch` is told of each step of each run, and its answer is not used. */
+/* Collective: the ranks share out the runs. `watch` is told of each step of each run, and its
+ * answer is not used. */
 mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *problem, mw_team *team,
                            const double *frequencies, size_t count, mw_watcher *watch, void *data);
 

@@ -30,6 +30,7 @@ typedef struct {
     const mw_region *region;
     mw_where where;
     mw_dataset result;
+    double index;
 } reading;
 
 typedef struct {
@@ -147,6 +148,27 @@ static void read_values(reading *r, mw_hdf *hdf, hid_t dataset, const mw_parts *
             result->hash += mw_hash(result->stride, sizeof result->stride);
 }
 
+static mw_slab choose_entry(const reading *r, mw_hdf *hdf, mw_slab whole)
+{
+    const bool series = whole.rank == r->region->dimension + 1,
+               run = mw_hdf_has(hdf, "snapshots_complete");
+    if (isnan(r->index) && !(series && (run || mw_hdf_has(hdf, "mode_count"))))
+        return whole;
+    const double count =
+        !series ? 0
+        : run   ? (double)mw_hdf_count(hdf, "snapshots_complete", (double)whole.count[0])
+                : (double)whole.count[0];
+    const double index = !isnan(r->index) ? r->index : run ? fmax(0, count - 1) : 0;
+    if (index >= count)
+        mw_refuse(
+            hdf->scope, r->where,
+            "dataset '%.100s' holds %.0f fields, counted from 0, so it has none of index %.0f",
+            r->name, count, index);
+    whole.start[0] = (hsize_t)index;
+    whole.count[0] = 1;
+    return whole;
+}
+
 static void read_array(mw_scope *scratch, void *data)
 {
     reading *r = data;
@@ -160,7 +182,9 @@ static void read_array(mw_scope *scratch, void *data)
     if (class != H5T_FLOAT && class != H5T_INTEGER)
         mw_refuse(scratch, r->where, "dataset '%.100s' does not hold real numbers", r->name);
     mw_hdf_check_filters(hdf, dataset, r->name);
-    slab = mw_layout_find(r->scope, hdf, dataset, r->name, slab, r->region, &r->result);
+    slab = mw_layout_find(r->scope, hdf, dataset, r->name, choose_entry(r, hdf, slab), r->region,
+                          &r->result);
+    r->result.is_wave = mw_hdf_has(hdf, "moltwave_version");
     mw_parts parts = divide(r, hdf, dataset, slab);
     const bool keeps = mw_team_launched() == 1;
     read_values(r, hdf, dataset, &parts, keeps);
@@ -170,10 +194,10 @@ static void read_array(mw_scope *scratch, void *data)
     *(r->result.parts = MW_NEW(r->scope, mw_parts, 1)) = parts;
 }
 
-mw_dataset mw_dataset_read(mw_scope *scope, const char *path, const char *name,
+mw_dataset mw_dataset_read(mw_scope *scope, const char *path, const char *name, double index,
                            const mw_region *region, mw_where where)
 {
-    reading r = {scope, path, name, region, where};
+    reading r = {scope, path, name, region, where, .index = index};
     mw_with_lock(scope, MW_HDF5_LOCK, read_array, &r);
     return r.result;
 }

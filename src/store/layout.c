@@ -83,11 +83,6 @@ mw_slab mw_layout_find(mw_scope *scope, mw_hdf *hdf, hid_t dataset, const char *
 {
     layout l = {hdf, name};
     double total = 1;
-    if (whole.rank == box->dimension + 1 && mw_hdf_has(hdf, "snapshots_complete")) {
-        whole.start[0] =
-            (hsize_t)mw_hdf_count(hdf, "snapshots_complete", (double)whole.count[0]) - 1;
-        whole.count[0] = 1;
-    }
     /* An axis too many, such as time, is passed over if it has one entry. */
     for (int k = 0, spare = whole.rank - box->dimension;
          k < whole.rank && whole.rank <= MW_MAX_RANK; k++) {

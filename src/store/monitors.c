@@ -1,16 +1,15 @@
 #include "store/monitors.h"
 
-#include <hdf5_hl.h>
-
 #include "base/text.h"
+#include "store/arrays.h"
 
-enum { SURFEL_NUMBERS = sizeof(mw_surfel) / sizeof(double), GROUP_BYTES = 1 << 13 };
+enum { SURFEL_NUMBERS = sizeof(mw_surfel) / sizeof(double), GROUP_BYTES = 1 << 14 };
 
 double mw_monitors_bytes(const mw_monitors *monitors)
 {
     double bytes = (double)(monitors->sum_count * sizeof(double));
     for (const mw_flux_monitor *at = monitors->items; at < monitors->items + monitors->count; at++)
-        bytes += (double)(at->count * sizeof(mw_surfel) +
+        bytes += (double)(at->count * (sizeof(mw_surfel) + sizeof(double)) +
                           2 * at->given->frequency_count * sizeof(double) + GROUP_BYTES);
     return bytes;
 }
@@ -28,9 +27,18 @@ static hid_t put(mw_hdf *hdf, const char *path, bool fresh, mw_slab whole, const
     return dataset;
 }
 
-static void write_monitor(mw_hdf *hdf, const mw_monitors *monitors, size_t number,
+static hid_t numbered(mw_hdf *hdf, const char *path, size_t count)
+{
+    double *numbers = MW_NEW(hdf->scope, double, count);
+    for (size_t k = 0; k < count; k++)
+        numbers[k] = (double)k;
+    return mw_scale_new(hdf, path, H5T_STD_I64LE, numbers, count, NULL);
+}
+
+static void write_monitor(mw_hdf *hdf, const mw_simulation *simulation, size_t number,
                           const double *sums, bool fresh)
 {
+    const mw_monitors *monitors = &simulation->monitors;
     const mw_flux_monitor *at = &monitors->items[number];
     const size_t count = at->given->frequency_count;
     const mw_slab list = {1, {0}, {count}};
@@ -40,17 +48,27 @@ static void write_monitor(mw_hdf *hdf, const mw_monitors *monitors, size_t numbe
     if (fresh)
         mw_hdf_new_group(hdf, path_of(hdf, number, ""));
     const hid_t fluxes = put(hdf, path_of(hdf, number, "/flux"), fresh, list, flux);
-    put(hdf, path_of(hdf, number, "/transform"), fresh,
-        (mw_slab){3, {0}, {at->count, MW_SURFEL_SUMS, count}}, sums);
+    const hid_t transform = put(hdf, path_of(hdf, number, "/transform"), fresh,
+                                (mw_slab){3, {0}, {at->count, MW_SURFEL_SUMS, count}}, sums);
     mw_release(flux);
     if (!fresh)
         return;
-    const hid_t scale =
-        put(hdf, path_of(hdf, number, "/frequency"), true, list, at->given->frequencies);
-    mw_hdf_check(hdf, H5DSset_scale(scale, "frequency"));
-    mw_hdf_check(hdf, H5DSattach_scale(fluxes, scale, 0));
-    put(hdf, path_of(hdf, number, "/surface"), true, (mw_slab){2, {0}, {at->count, SURFEL_NUMBERS}},
-        (const double *)at->surfels);
+    const hid_t scale = mw_scale_new(hdf, path_of(hdf, number, "/frequency"), H5T_IEEE_F64LE,
+                                     at->given->frequencies, count,
+                                     mw_problem_is_si(simulation->problem) ? "Hz" : NULL);
+    const hid_t point = numbered(hdf, path_of(hdf, number, "/point"), at->count);
+    const hid_t surface =
+        put(hdf, path_of(hdf, number, "/surface"), true,
+            (mw_slab){2, {0}, {at->count, SURFEL_NUMBERS}}, (const double *)at->surfels);
+    mw_scale_attach(hdf, fluxes, scale, 0);
+    mw_scale_attach(hdf, surface, point, 0);
+    mw_scale_attach(hdf, surface, numbered(hdf, path_of(hdf, number, "/column"), SURFEL_NUMBERS),
+                    1);
+    mw_scale_attach(hdf, transform, point, 0);
+    mw_scale_attach(hdf, transform, numbered(hdf, path_of(hdf, number, "/part"), MW_SURFEL_SUMS),
+                    1);
+    mw_scale_attach(hdf, transform, scale, 2);
+    mw_hdf_set_text(hdf, fluxes, "long_name", mw_valid_utf8(hdf->scope, at->given->name));
     mw_hdf_set_text(hdf, hdf->file, mw_format(hdf->scope, "monitor_%zu", number),
                     mw_valid_utf8(hdf->scope, at->given->name));
 }
@@ -65,7 +83,8 @@ void mw_monitors_write(mw_hdf *hdf, const mw_simulation *simulation)
     if (fresh)
         mw_hdf_new_group(hdf, "monitors");
     for (size_t k = 0; k < monitors->count && hdf; k++)
-        write_monitor(hdf, monitors, k, total + (monitors->items[k].sums - monitors->sums), fresh);
+        write_monitor(hdf, simulation, k, total + (monitors->items[k].sums - monitors->sums),
+                      fresh);
     mw_release(total);
     if (!hdf)
         return;

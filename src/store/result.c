@@ -2,12 +2,18 @@
 
 #include <math.h>
 
+#include "base/text.h"
 #include "problem/problem.h"
 #include "store/hdf.h"
 
 static double number_or_nan(mw_hdf *hdf, const char *name)
 {
     return mw_hdf_has(hdf, name) ? mw_hdf_number(hdf, name) : NAN;
+}
+
+static const char *text_or_null(mw_hdf *hdf, const char *name)
+{
+    return mw_hdf_has(hdf, name) ? mw_hdf_text(hdf, name) : NULL;
 }
 
 static void read_attributes(mw_result *result)
@@ -23,10 +29,16 @@ static void read_attributes(mw_result *result)
     result->version = mw_hdf_text(hdf, "moltwave_version");
     result->status = mw_hdf_text(hdf, "status");
     result->title = mw_hdf_text(hdf, "title");
-    result->kernel = mw_hdf_text(hdf, "kernel");
     result->effective = mw_hdf_text(hdf, "effective_scenario");
-    result->fingerprint = mw_hdf_text(hdf, "fingerprint");
     result->inputs = mw_hdf_text(hdf, "inputs_hash");
+    result->length_unit = text_or_null(hdf, "length_unit");
+    result->time_unit = text_or_null(hdf, "time_unit");
+    result->field = text_or_null(hdf, "field");
+    result->active_nodes = mw_hdf_count(hdf, "active_nodes", MW_MAX_NODES);
+    if ((result->of_modes = mw_hdf_has(hdf, "mode_count")))
+        return;
+    result->kernel = mw_hdf_text(hdf, "kernel");
+    result->fingerprint = mw_hdf_text(hdf, "fingerprint");
     result->run_id = mw_hdf_text(hdf, "run_id");
     result->dt = mw_hdf_number(hdf, "dt");
     result->step_seconds = mw_hdf_number(hdf, "step_seconds");
@@ -35,7 +47,6 @@ static void read_attributes(mw_result *result)
     result->frequency_predicted = number_or_nan(hdf, "frequency_error_predicted");
     result->estimate = number_or_nan(hdf, "error_estimate");
     result->steps = mw_hdf_count(hdf, "steps", MW_MAX_STEPS);
-    result->active_nodes = mw_hdf_count(hdf, "active_nodes", MW_MAX_NODES);
     if (!isnormal(result->dt) || result->dt < 0)
         mw_hdf_damaged(hdf, "its time step");
 }
@@ -44,7 +55,16 @@ static void read_field(mw_result *result)
 {
     mw_hdf *hdf = result->hdf;
     mw_slab whole;
-    result->field = mw_hdf_dataset(hdf, "u", true, &whole);
+    for (int k = MW_REAL_PART - 1; k >= 0; k--) {
+        const char *other =
+            mw_format(hdf->scope, "%c%c", result->field && *result->field == 'H' ? 'E' : 'H',
+                      "uxy"[k % MW_IMAGINARY]);
+        result->layers[k] =
+            mw_hdf_dataset(hdf,
+                           mw_format(hdf->scope, "%s%s", k % MW_IMAGINARY ? other : "u",
+                                     k < MW_IMAGINARY ? "" : "_imag"),
+                           k == MW_SNAPSHOT, &whole);
+    }
     if (whole.rank < 2 || whole.rank > MW_MAX_RANK)
         mw_hdf_damaged(hdf, "the shape of 'u'");
     result->dimension = whole.rank - 1;
@@ -63,9 +83,10 @@ static void read_field(mw_result *result)
             mw_hdf_damaged(hdf, "an axis");
     }
     result->nodes = (size_t)nodes;
-    result->snapshots = (size_t)mw_hdf_count(hdf, "snapshots_complete", (double)whole.count[0]);
-    result->times = mw_hdf_read_list(hdf, "t", result->snapshots);
-    result->energy = mw_hdf_read_list(hdf, "energy", result->snapshots);
+    result->snapshots = (size_t)mw_hdf_count(
+        hdf, result->of_modes ? "mode_count" : "snapshots_complete", (double)whole.count[0]);
+    result->times = mw_hdf_read_list(hdf, result->of_modes ? "frequency" : "t", result->snapshots);
+    result->energy = result->of_modes ? NULL : mw_hdf_read_list(hdf, "energy", result->snapshots);
     if (mw_hdf_dataset(hdf, "error_l2", false, &whole) >= 0) {
         result->error[0] = mw_hdf_read_list(hdf, "error_l2", result->snapshots);
         result->error[1] = mw_hdf_read_list(hdf, "error_max", result->snapshots);
@@ -95,7 +116,7 @@ static void read_probes(mw_result *result)
     }
 }
 
-mw_result *mw_result_open(mw_scope *scope, const char *path)
+mw_result *mw_result_open_any(mw_scope *scope, const char *path)
 {
     mw_result *result = MW_NEW(scope, mw_result, 1);
     mw_hdf *hdf = result->hdf = mw_hdf_open(scope, path, MW_NOWHERE);
@@ -105,12 +126,55 @@ mw_result *mw_result_open(mw_scope *scope, const char *path)
     read_probes(result);
     if (mw_hdf_has(hdf, "transform_until") && mw_hdf_number(hdf, "transform_until") > 0) {
         mw_slab whole;
-        result->transform[0] = mw_hdf_dataset(hdf, "transform/real", true, &whole);
-        result->transform[1] = mw_hdf_dataset(hdf, "transform/imag", true, &whole);
+        result->layers[MW_REAL_PART] = mw_hdf_dataset(hdf, "transform/real", true, &whole);
+        result->layers[MW_IMAGINARY_PART] = mw_hdf_dataset(hdf, "transform/imag", true, &whole);
         result->frequency_count = whole.count[0];
         result->frequencies = mw_hdf_read_list(hdf, "transform/frequency", result->frequency_count);
     }
     return result;
+}
+
+mw_result *mw_result_open(mw_scope *scope, const char *path)
+{
+    mw_result *result = mw_result_open_any(scope, path);
+    if (result->of_modes)
+        mw_refuse(scope, MW_NOWHERE,
+                  "'%s' holds modes from 'eigen', and this needs the result of a run; 'info' and "
+                  "'render' open it",
+                  path);
+    return result;
+}
+
+const char *mw_result_heading(const mw_result *result)
+{
+    return *result->title ? result->title : mw_path_name(result->path);
+}
+
+mw_bounds mw_result_box(const mw_result *result)
+{
+    mw_bounds box;
+    for (int a = 0; a < MW_AXES; a++) {
+        box.low[a] = result->at[a][0];
+        box.high[a] = result->at[a][result->count[a] - 1];
+    }
+    return box;
+}
+
+double mw_result_spacing(const mw_result *result)
+{
+    double spacing = INFINITY;
+    for (int a = 0; a < result->dimension; a++)
+        for (size_t k = 1; k < result->count[a]; k++)
+            spacing = fmin(spacing, result->at[a][k] - result->at[a][k - 1]);
+    return spacing;
+}
+
+double *mw_result_figure(const mw_result *result, const char *name)
+{
+    mw_slab whole;
+    return mw_hdf_dataset(result->hdf, name, false, &whole) < 0
+               ? NULL
+               : mw_hdf_read_list(result->hdf, name, result->snapshots);
 }
 
 void mw_result_read(const mw_result *result, mw_layer layer, size_t index, mw_window window,
@@ -121,9 +185,7 @@ void mw_result_read(const mw_result *result, mw_layer layer, size_t index, mw_wi
         slab.start[result->dimension - a] = window.first[a];
         slab.count[result->dimension - a] = window.count[a];
     }
-    mw_hdf_read(result->hdf,
-                layer == MW_SNAPSHOT ? result->field : result->transform[layer - MW_REAL_PART],
-                &slab, values);
+    mw_hdf_read(result->hdf, result->layers[layer], &slab, values);
 }
 
 void mw_result_read_samples(const mw_result *result, size_t first, size_t count, double *times,

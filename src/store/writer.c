@@ -1,19 +1,19 @@
 #include "store/writer.h"
 
-#include <hdf5_hl.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "config.h"
 #include "grid/sample.h"
+#include "operator/curl.h"
+#include "store/arrays.h"
 #include "store/errors.h"
 #include "store/files.h"
 #include "store/hdf.h"
 #include "store/monitors.h"
 #include "store/xdmf.h"
 
-enum { CHUNK_VALUES = 1 << 17, LIST_CHUNK = 256, SAMPLE_VALUES = 1 << 13, SPARE_BYTES = 1 << 15 };
+enum { LIST_CHUNK = 256, SAMPLE_VALUES = 1 << 13, SPARE_BYTES = 1 << 15 };
 enum { TIME, ENERGY, ERROR_L2, ERROR_MAX, LISTS };
 static const char *const LIST_NAMES[LISTS] = {"t", "energy", "error_l2", "error_max"};
 
@@ -24,8 +24,9 @@ struct mw_writer {
     mw_hdf *hdf;             /* NULL on all ranks but the first */
     const char *path, *file; /* its name, and the one that it has now */
     bool continues, supersedes;
-    hid_t axes[MW_AXES], probe_axis, field, lists[LISTS], traces, trace_times, transform[2];
-    int planes_per_chunk, list_count;
+    mw_arrays arrays;
+    hid_t probe_axis, fields[3], lists[LISTS], traces, trace_times, transform[2];
+    int list_count;
     double *chunk, *times, index_bytes;
     size_t snapshots, samples, committed;
     double step_seconds;      /* at the last commit */
@@ -33,27 +34,22 @@ struct mw_writer {
     size_t waiting, room;
 };
 
+static int field_count(const mw_problem *problem)
+{
+    return problem->output.components ? 3 : 1;
+}
+
 double mw_snapshot_bytes(const mw_simulation *simulation)
 {
     return (double)mw_box_plane_size(simulation->grid) * mw_box_planes(simulation->grid) *
+           field_count(simulation->problem) *
            (simulation->problem->output.single ? sizeof(float) : sizeof(double));
-}
-
-/* `count` planes from `first`, under one leading index unless that is negative. */
-static mw_slab planes_of(const mw_grid *grid, long index, int first, int count)
-{
-    mw_slab slab = {.rank = index >= 0, .start = {index >= 0 ? (hsize_t)index : 0}, .count = {1}};
-    for (int a = grid->dimension - 1; a >= 0; a--, slab.rank++) {
-        slab.start[slab.rank] = a == grid->slab_axis ? (hsize_t)first : 0;
-        slab.count[slab.rank] = (hsize_t)(a == grid->slab_axis ? count : grid->axis[a].box_count);
-    }
-    return slab;
 }
 
 static int planes_from(const mw_writer *writer, int first)
 {
     const int left = mw_box_planes(writer->grid) - first;
-    return left < writer->planes_per_chunk ? left : writer->planes_per_chunk;
+    return left < writer->arrays.planes_per_chunk ? left : writer->arrays.planes_per_chunk;
 }
 
 static void reserve(const mw_writer *writer, double bytes)
@@ -68,7 +64,7 @@ static void write_field(mw_writer *writer, hid_t dataset, long index, const doub
 {
     const mw_grid *grid = writer->grid;
     const size_t size = mw_box_plane_size(grid);
-    for (int first = 0; first < mw_box_planes(grid); first += writer->planes_per_chunk) {
+    for (int first = 0; first < mw_box_planes(grid); first += writer->arrays.planes_per_chunk) {
         const int count = planes_from(writer, first);
         for (int k = 0; k < count; k++) {
             const int owner = mw_grid_owner(grid, mw_box_plane(grid, first + k));
@@ -81,50 +77,9 @@ static void write_field(mw_writer *writer, hid_t dataset, long index, const doub
             continue;
         for (size_t k = 0; k < (size_t)count * size && scale != 1; k++)
             writer->chunk[k] *= scale;
-        const mw_slab slab = planes_of(grid, index, first, count);
+        const mw_slab slab = mw_array_planes(grid, index, first, count);
         mw_hdf_write(writer->hdf, dataset, &slab, writer->chunk);
     }
-}
-
-/* A one-dimensional dataset: one that holds `values`, or with none, one that grows. */
-static hid_t new_list(mw_writer *writer, const char *name, hid_t type, const double *values,
-                      size_t count)
-{
-    const mw_slab whole = {1, {0}, {values ? count : 0}};
-    const hid_t list =
-        mw_hdf_new_dataset(writer->hdf, name, type, &whole, values ? NULL : (hsize_t[]){count}, 0);
-    if (values)
-        mw_hdf_write(writer->hdf, list, &whole, values);
-    return list;
-}
-
-static hid_t as_scale(mw_writer *writer, hid_t dataset, const char *name)
-{
-    mw_hdf_check(writer->hdf, H5DSset_scale(dataset, name));
-    return dataset;
-}
-
-static void attach(mw_writer *writer, hid_t dataset, hid_t scale, int place)
-{
-    mw_hdf_check(writer->hdf, H5DSattach_scale(dataset, scale, (unsigned)place));
-}
-
-/* An array over the box, with a first axis `leading` of `count` (0 to grow) unless that is
- * negative. */
-static hid_t new_array(mw_writer *writer, const char *name, hid_t type, hid_t leading, size_t count,
-                       int compress)
-{
-    const mw_grid *grid = writer->grid;
-    mw_slab whole = planes_of(grid, leading < 0 ? -1 : 0, 0, mw_box_planes(grid));
-    const mw_slab chunk = planes_of(grid, leading < 0 ? -1 : 0, 0, writer->planes_per_chunk);
-    whole.count[0] = leading < 0 ? whole.count[0] : count;
-    const hid_t dataset =
-        mw_hdf_new_dataset(writer->hdf, name, type, &whole, chunk.count, compress);
-    if (leading >= 0)
-        attach(writer, dataset, leading, 0);
-    for (int a = 0; a < grid->dimension; a++)
-        attach(writer, dataset, writer->axes[a], whole.rank - 1 - a);
-    return dataset;
 }
 
 static void lay_out_probes(mw_writer *writer)
@@ -139,89 +94,83 @@ static void lay_out_probes(mw_writer *writer)
         names[k] = mw_valid_utf8(writer->scope, problem->probes[k].name);
     }
     mw_hdf_new_group(writer->hdf, "probes");
-    writer->trace_times = as_scale(
-        writer, new_list(writer, "probes/time", H5T_IEEE_F64LE, NULL, writer->room), "time");
+    writer->trace_times = mw_scale_new(hdf, "probes/time", H5T_IEEE_F64LE, NULL, writer->room,
+                                       mw_problem_is_si(problem) ? "s" : NULL);
     const hid_t probe = writer->probe_axis =
-        as_scale(writer, new_list(writer, "probes/probe", H5T_STD_I32LE, numbers, count), "probe");
+        mw_scale_new(hdf, "probes/probe", H5T_STD_I32LE, numbers, count, NULL);
     const hid_t type = mw_hdf_text_type(hdf);
     const hid_t name =
         mw_hdf_new_dataset(hdf, "probes/name", type, &(mw_slab){1, {0}, {count}}, NULL, 0);
     mw_hdf_check(hdf, H5Dwrite(name, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, names));
-    attach(writer, name, probe, 0);
+    mw_scale_attach(writer->hdf, name, probe, 0);
     for (int a = 0; a < writer->grid->dimension; a++) {
         for (size_t k = 0; k < count; k++)
             numbers[k] = problem->probes[k].at[a];
         const char *place = mw_format(writer->scope, "probes/at_%s", mw_axis_names[a]);
-        attach(writer, new_list(writer, place, H5T_IEEE_F64LE, numbers, count), probe, 0);
+        mw_scale_attach(writer->hdf,
+                        mw_list_new(writer->hdf, place, H5T_IEEE_F64LE, numbers, count), probe, 0);
     }
     writer->traces =
         mw_hdf_new_dataset(hdf, "probes/u", H5T_IEEE_F64LE, &(mw_slab){2, {0}, {0, count}},
                            (hsize_t[]){writer->room, count}, 0);
-    attach(writer, writer->traces, writer->trace_times, 0);
-    attach(writer, writer->traces, probe, 1);
+    mw_scale_attach(writer->hdf, writer->traces, writer->trace_times, 0);
+    mw_scale_attach(writer->hdf, writer->traces, probe, 1);
+    mw_hdf_set_text(
+        hdf, writer->traces, "coordinates",
+        mw_format(writer->scope, "name%.*s", 5 * writer->grid->dimension, " at_x at_y at_z"));
 }
 
 static void write_attributes(mw_writer *writer, const mw_header *header)
 {
     const mw_simulation *simulation = writer->simulation;
     mw_hdf *hdf = writer->hdf;
-    const char *const texts[][2] = {{"moltwave_version", PACKAGE_VERSION},
-                                    {"status", "running"},
-                                    {"title", simulation->problem->title},
-                                    {"scenario", header->scenario},
-                                    {"effective_scenario", header->effective},
-                                    {"kernel", simulation->plan->kernel_name},
-                                    {"fingerprint", header->fingerprint},
-                                    {"inputs_hash", header->inputs},
-                                    {"run_id", header->run_id}};
-    mw_hdf_set_whole(hdf, "format_version", MW_FORMAT_VERSION);
-    for (size_t k = 0; k < MW_LENGTH(texts); k++) {
-        mw_scope *scratch = mw_scope_child(writer->scope);
-        mw_hdf_set_text(hdf, hdf->file, texts[k][0], mw_valid_utf8(scratch, texts[k][1]));
-        mw_scope_free(scratch);
-    }
+    const char *const texts[][2] = {
+        {"status", "running"},
+        {"kernel", simulation->plan->kernel_name},
+        {"fingerprint", mw_valid_utf8(writer->scope, header->fingerprint)},
+        {"run_id", header->run_id}};
+    mw_arrays_describe(&writer->arrays, header->scenario, header->effective, header->inputs);
+    for (size_t k = 0; k < MW_LENGTH(texts); k++)
+        mw_hdf_set_text(hdf, hdf->file, texts[k][0], texts[k][1]);
     mw_hdf_set_real(hdf, "dt", simulation->plan->dt);
     mw_hdf_set_whole(hdf, "steps", simulation->plan->steps);
-    mw_hdf_set_whole(hdf, "active_nodes", (long)writer->grid->inside_count);
     mw_hdf_set_real(hdf, "sources_end", simulation->plan->survey.end);
 }
 
 /* Returns the mask's dataset. */
 static hid_t lay_out(mw_writer *writer)
 {
-    const mw_grid *grid = writer->grid;
-    const mw_output *output = &grid->problem->output;
+    const mw_problem *problem = writer->grid->problem;
+    const mw_output *output = &problem->output;
     const hid_t real = output->single ? H5T_IEEE_F32LE : H5T_IEEE_F64LE;
-    for (int k = 0; k < writer->list_count; k++) {
-        writer->lists[k] = new_list(writer, LIST_NAMES[k], H5T_IEEE_F64LE, NULL, LIST_CHUNK);
-        if (k == TIME)
-            as_scale(writer, writer->lists[k], LIST_NAMES[k]);
-        else
-            attach(writer, writer->lists[k], writer->lists[TIME], 0);
+    const hid_t time = writer->lists[TIME] =
+        mw_scale_new(writer->hdf, LIST_NAMES[TIME], H5T_IEEE_F64LE, NULL, LIST_CHUNK,
+                     mw_problem_is_si(problem) ? "s" : NULL);
+    for (int k = TIME + 1; k < writer->list_count; k++) {
+        writer->lists[k] =
+            mw_list_new(writer->hdf, LIST_NAMES[k], H5T_IEEE_F64LE, NULL, LIST_CHUNK);
+        mw_scale_attach(writer->hdf, writer->lists[k], time, 0);
     }
-    for (int a = grid->dimension - 1; a >= 0; a--) {
-        const mw_axis *axis = &grid->axis[a];
-        writer->axes[a] = as_scale(writer,
-                                   new_list(writer, mw_axis_names[a], H5T_IEEE_F64LE,
-                                            axis->at + axis->box_first, (size_t)axis->box_count),
-                                   mw_axis_names[a]);
-    }
-    writer->field = new_array(writer, "u", real, writer->lists[TIME], 0, output->compress);
-    if (grid->problem->probe_count)
+    mw_arrays_add_axes(&writer->arrays, "");
+    for (int k = 0; k < field_count(problem); k++)
+        writer->fields[k] =
+            mw_array_new(&writer->arrays, k ? mw_curl_name(problem, k - 1) : "u", real, time, 0);
+    const hid_t mask = mw_array_new(&writer->arrays, "mask", H5T_STD_U8LE, -1, 0);
+    if (problem->probe_count)
         lay_out_probes(writer);
     if (output->frequency_count) {
         mw_hdf_new_group(writer->hdf, "transform");
-        const hid_t scale = as_scale(writer,
-                                     new_list(writer, "transform/frequency", H5T_IEEE_F64LE,
-                                              output->frequencies, output->frequency_count),
-                                     "frequency");
+        const hid_t scale =
+            mw_scale_new(writer->hdf, "transform/frequency", H5T_IEEE_F64LE, output->frequencies,
+                         output->frequency_count, mw_problem_is_si(problem) ? "Hz" : NULL);
+        mw_arrays_add_axes(&writer->arrays, "transform/");
         for (int part = 0; part < 2; part++)
             writer->transform[part] =
-                new_array(writer, part ? "transform/imag" : "transform/real", real, scale,
-                          output->frequency_count, output->compress);
+                mw_array_new(&writer->arrays, part ? "transform/imag" : "transform/real", real,
+                             scale, output->frequency_count);
         mw_hdf_set_real(writer->hdf, "transform_until", 0);
     }
-    return new_array(writer, "mask", H5T_STD_U8LE, -1, 0, output->compress);
+    return mask;
 }
 
 static void append_lists(mw_writer *writer, const double values[LISTS])
@@ -253,10 +202,12 @@ static void copy_earlier(mw_writer *writer, const mw_result *earlier, size_t sna
     for (size_t k = 0; k < snapshots; k++) {
         reserve(writer, mw_snapshot_bytes(writer->simulation));
         for (int first = 0; first < mw_box_planes(grid) && earlier;
-             first += writer->planes_per_chunk) {
-            const mw_slab slab = planes_of(grid, (long)k, first, planes_from(writer, first));
-            mw_hdf_read(earlier->hdf, earlier->field, &slab, writer->chunk);
-            mw_hdf_write(writer->hdf, writer->field, &slab, writer->chunk);
+             first += writer->arrays.planes_per_chunk) {
+            const mw_slab slab = mw_array_planes(grid, (long)k, first, planes_from(writer, first));
+            for (int n = 0; n < field_count(grid->problem); n++) {
+                mw_hdf_read(earlier->hdf, earlier->layers[MW_SNAPSHOT + n], &slab, writer->chunk);
+                mw_hdf_write(writer->hdf, writer->fields[n], &slab, writer->chunk);
+            }
         }
         double values[LISTS] = {0};
         const double *const lists[LISTS] = {
@@ -281,8 +232,8 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
 {
     const mw_grid *grid = simulation->grid;
     const size_t size = mw_box_plane_size(grid), probes = simulation->problem->probe_count;
-    const double planes = mw_box_planes(grid),
-                 chunks = ceil(planes / fmax(1, floor(CHUNK_VALUES / (double)size)));
+    const mw_arrays arrays = mw_arrays_new(grid);
+    const double chunks = ceil((double)mw_box_planes(grid) / arrays.planes_per_chunk);
     mw_writer *writer = MW_NEW(scope, mw_writer, 1);
     *writer = (mw_writer){.scope = scope,
                           .simulation = simulation,
@@ -290,11 +241,11 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
                           .path = header->path,
                           .continues = snapshots > 0,
                           .supersedes = header->supersedes,
-                          .planes_per_chunk = (int)ceil(planes / chunks),
+                          .arrays = arrays,
                           .list_count = simulation->problem->has_exact ? LISTS : ERROR_L2,
                           .room = (size_t)fmin((double)simulation->plan->steps + 1,
                                                ceil(SAMPLE_VALUES / ((double)probes + 1)))};
-    writer->chunk = MW_NEW(scope, double, size *(size_t)writer->planes_per_chunk);
+    writer->chunk = MW_NEW(scope, double, size *(size_t)writer->arrays.planes_per_chunk);
     writer->rows = MW_NEW(scope, double, writer->room *probes);
     writer->row_times = MW_NEW(scope, double, writer->room);
     hid_t mask = -1;
@@ -303,7 +254,7 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
             chunks * fmax(header->snapshots, (double)simulation->problem->output.frequency_count),
             probes ? (double)simulation->plan->steps / (double)writer->room + 1 : 0);
         writer->file = mw_file_temporary(scope, header->path);
-        writer->hdf = mw_hdf_create(scope, writer->file, header->path, most);
+        writer->hdf = writer->arrays.hdf = mw_hdf_create(scope, writer->file, header->path, most);
         writer->index_bytes = 256 * fmin(most, 65536);
         write_attributes(writer, header);
         mask = lay_out(writer);
@@ -335,13 +286,20 @@ void mw_writer_sample(mw_writer *writer)
                       writer->rows + writer->waiting++ * simulation->problem->probe_count);
 }
 
-void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2])
+void mw_writer_snapshot(mw_writer *writer, const mw_transform *transform, double energy,
+                        const double error[2])
 {
     const mw_simulation *simulation = writer->simulation;
     const double time = mw_simulation_time(simulation, simulation->step);
     write_samples(writer); /* so that the traces of a failed run reach its last snapshot */
     reserve(writer, mw_snapshot_bytes(simulation));
-    write_field(writer, writer->field, (long)writer->snapshots, simulation->state.now, time, 1);
+    write_field(writer, writer->fields[0], (long)writer->snapshots, simulation->state.now, time, 1);
+    for (int k = 0; k < 2 && transform->integral; k++) {
+        double *component = mw_grid_field(writer->scope, writer->grid);
+        mw_curl(simulation->plan->op, transform->integral, k, component);
+        write_field(writer, writer->fields[1 + k], (long)writer->snapshots, component, NAN, 1);
+        mw_release(component);
+    }
     append_lists(writer, (double[LISTS]){time, energy, error[0], error[1]});
 }
 
@@ -349,10 +307,11 @@ void mw_writer_transform(mw_writer *writer, const mw_transform *transform)
 {
     const mw_simulation *simulation = writer->simulation;
     const double scale = mw_transform_scale(transform, simulation);
-    if (transform->count == 0 || scale == 0)
+    const size_t count = 2 * simulation->problem->output.frequency_count;
+    if (count == 0 || scale == 0)
         return;
-    reserve(writer, mw_snapshot_bytes(simulation) * (double)transform->count);
-    for (size_t k = 0; k < transform->count; k++)
+    reserve(writer, mw_snapshot_bytes(simulation) * (double)count);
+    for (size_t k = 0; k < count; k++)
         write_field(writer, writer->transform[k % 2], (long)k / 2, transform->parts[k], NAN, scale);
     if (writer->hdf) {
         mw_hdf_flush(writer->hdf);
@@ -428,8 +387,10 @@ void mw_writer_estimate(mw_writer *writer, const mw_estimate *estimate)
         return;
     reserve(writer, (double)(probes * sizeof(double)));
     if (probes)
-        attach(writer, new_list(writer, "probes/error", H5T_IEEE_F64LE, estimate->each, probes),
-               writer->probe_axis, 0);
+        mw_scale_attach(
+            writer->hdf,
+            mw_list_new(writer->hdf, "probes/error", H5T_IEEE_F64LE, estimate->each, probes),
+            writer->probe_axis, 0);
     mw_hdf_flush(writer->hdf);
     mw_hdf_set_real(writer->hdf, "error_estimate", estimate->error);
 }

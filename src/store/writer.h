@@ -25,7 +25,8 @@ mw_writer *mw_writer_new(mw_scope *scope, const mw_simulation *simulation, const
 
 /* Takes the probes' values at the present step. */
 void mw_writer_sample(mw_writer *writer);
-void mw_writer_snapshot(mw_writer *writer, double energy, const double error[2]);
+void mw_writer_snapshot(mw_writer *writer, const mw_transform *transform, double energy,
+                        const double error[2]);
 void mw_writer_transform(mw_writer *writer, const mw_transform *transform);
 void mw_writer_monitors(mw_writer *writer);
 /* Makes all that has been given so far complete. */

@@ -1,12 +1,10 @@
 """The time to an answer of given accuracy, beside Meep."""
-import time
-
 import meep
 import numpy as np
-from scipy.special import j0, jn_zeros
+from scipy.special import j0
 
 from contenders import Meep, frequency_error, traced
-from harness import CONFIGS, report, write
+from harness import CONFIGS
 
 END = 6
 K = 5.520078110286311
@@ -104,30 +102,9 @@ def slit():
             own, rival[-1, 1] * finer**3)
 
 
-def ten_modes():
-    exact = np.sort([k for m in range(-5, 6) for k in jn_zeros(abs(m), 2)])[:10] / (2 * np.pi)
-    scenario = write("""grid = { x = [-1.05, 1.05]; y = [-1.05, 1.05]; }; time = { end = 60; cfl = 0.5; };
-        geometry = ( { shape = "circle"; center = [0.013, -0.007]; radius = 1; } ); scheme = { method = "local"; };
-        initial = { u = "exp(-40*((x - 0.4)^2 + (y - 0.1)^2))"; }; probes = ( { at = [-0.3, 0.25]; } );""")
-
-    def seconds(*commands):
-        for cells in (32, 40, 48, 56, 64, 80, 96, 128, 160, 200):
-            start = time.perf_counter()
-            found = [
-                report(*command, *["--set", f"grid.cells={cells}"] * (scenario in command)) for command in commands
-            ]
-            took, values = time.perf_counter() - start, np.array([mode["frequency"] for mode in found[-1]["modes"]])
-            if np.abs(np.divide.outer(values, exact) - 1).min(0).max() < 1e-5:
-                return took
-    print(f"\nA disk's ten lowest modes to 1e-5, as whole commands: `eigen` takes "
-          f"{seconds(['eigen', scenario, '--count', 10]):.2g} s, and `run` and `modes` "
-          f"{seconds(['run', scenario], ['modes', 'case.h5', '--fmax', 1.2]):.2g} s.")
-
-
 def main():
     print("| Answer | Meep's time over moltwave's |\n|---|---|")
     disk()
     box(2, 1)
     box(3, 2)
     slit()
-    ten_modes()

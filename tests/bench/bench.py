@@ -11,7 +11,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="Agg
 warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # Meep flushes them
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
-PARTS = "travel", "answers", "errors", "rates", "speed", "choices", "growth"
+PARTS = "travel", "answers", "resonances", "errors", "rates", "speed", "choices", "growth"
 
 if __name__ == "__main__":
     home = os.getcwd()

@@ -1,6 +1,7 @@
 """The local method's node steps a second, beside Devito's and its own on a plain box."""
 import numpy as np
 
+from cad import ball, binary_stl
 from contenders import devito, devito_process, timed, turns
 from harness import CONFIGS, LOCAL, MPI_BUILD
 
@@ -64,13 +65,18 @@ def measured():
 
 def solid():
     cube = box(256, 3, 20)
-    got = turns(3, plain=lambda: timed(cube, LOCAL, "scheme.stencil=8"), ball=lambda: timed(cube, rigid(3)))
+    binary_stl(ball(10**6))
+    got = turns(3, plain=lambda: timed(cube, LOCAL, "scheme.stencil=8"), ball=lambda: timed(cube, rigid(3)),
+                mesh=lambda: timed(cube, 'geometry=({ shape = "mesh"; file = "part.stl"; wall = "neumann"; })'))
     row("A rigid ball over the plain box, 256³, orders 4/8",
         *(np.array([run["rate"] for run in got[name]]) for name in ("ball", "plain")))
     print(
         f"| That ball's set-up, in its steps | "
         f"{np.median([run['setup_seconds'] / run['step'] for run in got['ball']]):.0f} | |"
     )
+    setups = [np.median([run["setup_seconds"] for run in got[name]]) for name in ("mesh", "ball")]
+    print("| The set-up of a million triangles over that ball's | {:.2f} ({:.2g} s and {:.2g} s) | |".format(
+        setups[0] / setups[1], *setups))
     for name, settings in (("uniform", []), ("varying", [VARYING])):
         print(
             f"| Bytes a node at 256³, output included, {name} speed | {timed(cube, LOCAL, *settings)['bytes']:.1f} | |",

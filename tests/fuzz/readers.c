@@ -1,8 +1,10 @@
-/* A libFuzzer target for the readers of scenarios, overrides and tables; scripts/fuzz.sh runs it.
- * A scenario that is small enough is also stepped, and its effective form must read back. */
+/* A libFuzzer target for the readers of scenarios, overrides, tables and CAD files; scripts/fuzz.sh
+ * runs it. A scenario that is small enough is also stepped, and its effective form must read back.
+ */
 #include <stdlib.h>
 #include <string.h>
 
+#include "cad/formats.h"
 #include "scenario/decode.h"
 #include "scenario/scenario.h"
 #include "scenario/table.h"
@@ -10,12 +12,15 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
 
+enum { STL, OBJ, DXF, FORMATS };
+
 typedef struct {
     mw_scope *scope;
     const uint8_t *bytes;
     size_t count;
     const char *text;
     mw_scenario *scenario;
+    int format;
 } input;
 
 static void decode(void *data)
@@ -28,6 +33,32 @@ static void read_table(void *data)
 {
     const input *in = data;
     mw_table_parse(in->scope, in->text, "fuzz", (const char *[]){"x", "y", "weight", NULL}, 1);
+}
+
+/* Crossings must pair and rise, on lines through the middle and along the sides of the model. */
+static void read_model(void *data)
+{
+    const input *in = data;
+    char *bytes = memcpy(MW_NEW(in->scope, char, in->count + 1), in->bytes, in->count);
+    mw_soup soup = mw_soup_new(in->scope, "fuzz", in->format == DXF ? 2 : 3);
+    if (in->format == STL)
+        mw_stl_read(&soup, bytes, in->count);
+    else if (in->format == OBJ)
+        mw_obj_read(&soup, bytes);
+    else
+        mw_dxf_read(&soup, bytes, NULL, 0);
+    const mw_model *model = mw_soup_model(in->scope, &soup, 1, (double[MW_AXES]){0});
+    for (int k = 0; k < 3 * soup.dimension; k++) {
+        mw_crossings list = {in->scope};
+        mw_line line = {k / 3};
+        for (int a = 0; a < MW_AXES; a++)
+            line.point[a] =
+                (k % 3 * model->bounds.low[a] + (2 - k % 3) * model->bounds.high[a]) / 2;
+        mw_model_cross(model, &line, &list);
+        for (size_t n = 0; n < list.count; n++)
+            if (list.count % 2 || (n > 0 && !(list.items[n].at >= list.items[n - 1].at)))
+                abort();
+    }
 }
 
 static void read_override(void *data)
@@ -64,6 +95,8 @@ static void take_steps(void *data)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
 {
     input in = {mw_scope_new(), bytes, count};
+    for (; in.format < FORMATS; in.format++)
+        mw_try(in.scope, read_model, &in);
     /* A name that leaves the working directory could be a device that never ends. */
     if (mw_try(in.scope, decode, &in) == MW_OK && !strstr(in.text, "\"/") &&
         !strstr(in.text, "../")) {
