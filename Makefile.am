@@ -35,5 +35,5 @@ examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
 nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavities.md docs/cavity.png docs/clusters.md \
 	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
-	docs/recipes.md docs/results.md docs/tutorial.md
+	docs/recipes.md docs/results.md docs/studies.md docs/tutorial.md
 EXTRA_DIST = scripts

@@ -43,12 +43,13 @@ libcore_la_SOURCES = \
 	src/centered/ghost_system.h src/centered/plan.c src/centered/plan.h src/centered/rim.c \
 	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c \
 	src/centered/support.c src/centered/sweeper.c src/centered/sweeper.h \
-	src/local/clusters.c src/local/clusters.h src/local/energy.c src/local/incident.c \
-	src/local/incident.h src/local/inertia.c src/local/inertia.h src/local/kernel.h \
-	src/local/loads.c src/local/loads.h src/local/local.c src/local/local.h src/local/matched.c \
-	src/local/matched.h src/local/plan.c src/local/plan.h src/local/series.c src/local/series.h \
-	src/local/start.c src/local/stepper.c src/local/stepper.h src/local/table.h \
-	src/local/tabulate.c src/local/tabulate.h src/local/window.c src/local/window.h \
+	src/local/clusters.c src/local/clusters.h src/local/conduction.c src/local/conduction.h \
+	src/local/energy.c src/local/incident.c src/local/incident.h src/local/inertia.c \
+	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
+	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
+	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \
+	src/local/stepper.h src/local/table.h src/local/tabulate.c src/local/tabulate.h \
+	src/local/window.c src/local/window.h \
 	src/accuracy/choose.c src/accuracy/choose.h src/accuracy/content.c src/accuracy/content.h \
 	src/accuracy/forced.c src/accuracy/predict.c src/accuracy/predict.h src/accuracy/spectrum.c \
 	src/accuracy/spectrum.h \

@@ -296,6 +296,10 @@ VARIED = {
         "medium.loss=x > 0.3 ? 1 : 0",
         'materials=({ shape = "ellipse"; center = [0, 0.3]; radii = [0.3, 0.6]; speed = 1.4; density = 9; })',
         "monitors=({ min = [-0.8, -0.9]; max = [0.1, 0.45]; frequencies = [0.5, 1]; })", "sources[1].y=0.8"),
+    "local, conductor": (
+        busy(2), FEW, "field=Hz", "initial.ut=0",
+        'materials=({ shape = "ellipse"; center = [0, 0]; radii = [0.3, 0.6]; permittivity = 2; conductivity = 5; })'),
+    "loss": (busy(2), "scheme.method=centered", "medium.loss=1 + x"),
     "serial ghosts": (busy(2), "geometry[0].wall=neumann", OUTFLOW, FEW),
     "serial published": (busy(2), "scheme.quadrature=published", OUTFLOW),
     "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),

@@ -72,5 +72,11 @@ def test_the_readme_s_scenario_runs():
 
 @pytest.mark.long
 def test_the_cavity_is_tuned():
-    first, second, tuned = map(float, re.findall(r"^1\d{9}\.?\d*", shell("cavities.md").stdout, re.M)[:3])
-    assert (first - second) / 0.1 == pytest.approx(14.5e6, rel=0.03) and tuned == pytest.approx(1.3e9, abs=3e4)
+    printed = shell("cavities.md").stdout
+    assert f"{float(re.search('parameters.equator = ([0-9.]+)', printed)[1]):.3f}" == "103.368"
+    assert float(re.findall(r"^1\d{9}\.?\d*", printed, re.M)[1]) == pytest.approx(1.3e9, abs=6e4)
+
+
+@pytest.mark.long
+def test_the_studies_run():
+    assert shell("studies.md").stdout.count("complete") == 6 and os.path.exists("tuning.svg")

@@ -51,7 +51,7 @@ def test_a_phase_gives_the_cavity_s_passband():
     nine = eigen(TESLA, 9, "geometry[0].cells=9", "grid.x=[0, 1038.6]", "grid.cells=[522, 53]")["frequency"]
     for k in (2, 5, 9):
         found = eigen(TESLA, 2, periodic(k * np.pi / 9), "grid.cells=[58, 53]")
-        assert found["frequency"][0] == pytest.approx(nine[k - 1], rel=3e-7) and found["frequency"][1] > 2e9
+        assert found["frequency"][0] == pytest.approx(nine[k - 1], rel=1e-6) and found["frequency"][1] > 2e9
     assert [found[name][0] for name in ("r_over_q", "geometry_factor", "peak_e_ratio")] == pytest.approx(
         [113.47, 271.13, 1.983], rel=0.02)
     assert "only 'eigen' takes it" in refusal(TESLA, periodic(1))

@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import VARIED, Result, busy, moltwave, on_ranks, report, run, sets, write
+from harness import CONFIGS, VARIED, Result, busy, moltwave, on_ranks, report, run, sets, write
 
 pytestmark = pytest.mark.long
 
@@ -68,7 +68,6 @@ def test_ranks_that_were_given_different_runs_are_refused(other, cause):
     assert done.stderr.count(cause) == 1 and not os.path.exists("case.h5")
 
 
-@pytest.mark.long
 def test_ranks_share_out_the_ports_and_agree_on_the_other_field():
     band = [
         "sparams", CONFIGS / "filter.cfg", "--fmin", 9e9, "--fmax", 11e9, "--count", 3, "--set", "grid.spacing=1", "-o"

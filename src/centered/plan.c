@@ -26,8 +26,9 @@ bool mw_sweeps_commute(const mw_grid *grid)
 static mw_splitting default_splitting(const mw_centered_plan *plan, const mw_grid *grid)
 {
     const mw_scheme *scheme = &plan->common.scheme;
-    const bool symmetric = scheme->order == 4 || plan->has_layers;
-    if (mw_problem_is_weighted(grid->problem))
+    const bool symmetric =
+        scheme->order == 4 || plan->has_layers || mw_problem_has_loss(grid->problem);
+    if (mw_problem_is_weighted(grid->problem) || mw_problem_has_impedance(grid->problem))
         return MW_UNSPLIT;
     if (grid->dimension == 1 || scheme->quadrature == MW_PUBLISHED)
         return grid->dimension == 3 && !mw_sweeps_commute(grid) ? MW_AVERAGED : MW_PLAIN;
@@ -155,7 +156,8 @@ mw_centered_plan mw_centered_outline(const mw_grid *grid, mw_options options)
     mw_centered_plan plan = {.common = {.grid = grid, .scheme = problem->scheme},
                              .reference =
                                  options.kernel && strcmp(options.kernel, MW_REFERENCE_KERNEL) == 0,
-                             .has_outflow = mw_problem_has_face(problem, MW_OUTFLOW),
+                             .has_outflow = mw_problem_has_face(problem, MW_OUTFLOW) ||
+                                            mw_problem_has_impedance(problem),
                              .has_layers = mw_problem_has_face(problem, MW_ABSORBING),
                              .graded = problem->band_count > 0};
     mw_scheme *scheme = &plan.common.scheme;

@@ -137,6 +137,13 @@ static void multiply(void *data, int block, const double *in, const double *unus
         out[k] = factors[k] * in[k];
 }
 
+static mw_sum times(mw_routine *routine, const double *factors, mw_sum sum)
+{
+    multiplier *self = MW_NEW(routine->scope, multiplier, 1);
+    *self = (multiplier){factors, routine->sweeper->engine->block_size};
+    return mw_program_visit(routine->program, sum, MW_NOTHING, true, multiply, self);
+}
+
 /* s D u along an axis. */
 static mw_rimmed lifted(mw_routine *routine, const mw_sweep_state *state, int axis,
                         mw_rimmed difference)
@@ -144,10 +151,7 @@ static mw_rimmed lifted(mw_routine *routine, const mw_sweep_state *state, int ax
     mw_rimmed result = {.rim = {0}};
     result.rim[MW_RIM_LIFTED + axis] = difference.rim[MW_RIM_CURVATURE + axis];
     if (state->lift[axis]) {
-        multiplier *self = MW_NEW(routine->scope, multiplier, 1);
-        *self = (multiplier){state->lift[axis], routine->sweeper->engine->block_size};
-        result.sum =
-            mw_program_visit(routine->program, difference.sum, MW_NOTHING, true, multiply, self);
+        result.sum = times(routine, state->lift[axis], difference.sum);
     } else {
         const double s = mw_lift(routine->sweeper->plan, axis, 0, 0);
         result.sum = mw_sum_of(s, difference.sum, 0, MW_NOTHING);
@@ -215,6 +219,12 @@ void mw_scheme_prepare(mw_scope *scope, const mw_grid *grid, const mw_centered_p
 {
     if (plan->common.scheme.method == MW_DIFFUSIVE || plan->common.scheme.dissipation > 0)
         state->fields->extra = mw_grid_field(scope, grid);
+    state->kept = plan->common.op->loss ? mw_grid_field(scope, grid) : NULL;
+    for (size_t node = 0; node < grid->nodes && state->kept; node++) {
+        state->kept[node] = 1 / (1 + plan->common.op->loss[node] * plan->common.dt);
+        state->fields->before[node] /=
+            state->kept[node]; /* the start then has the loss's part of u_tt */
+    }
     for (int a = 0; a < grid->dimension && plan->lifted_ratio > 0; a++) {
         if (!plan->common.op->slowness && !grid->axis[a].graded)
             continue;
@@ -261,9 +271,14 @@ static void centered_step(mw_routine *routine, mw_sweep_state *state)
     }
     const mw_rimmed v = mw_scheme_residual(routine, state, in, true);
     const mw_rimmed coasting = mw_rimmed_sum(2, u, -1, field(routine, &state->fields->before, -1));
+    mw_rimmed next = mw_rimmed_sum(1, coasting, -beta2 - damping, v);
+    if (state->kept) {
+        const mw_rimmed before = field(routine, &state->fields->before, -1);
+        next.sum =
+            mw_sum_of(1, before.sum, 1, times(routine, state->kept, minus(next, before).sum));
+    }
     const mw_rimmed stored =
-        store(routine, mw_rimmed_sum(1, coasting, -beta2 - damping, v),
-              damping > 0 ? &state->fields->extra : &state->fields->before, in);
+        store(routine, next, damping > 0 ? &state->fields->extra : &state->fields->before, in);
     /* The next field lies between those two, so the last sweep has one reader and fuses with it. */
     const double part = damping / (beta2 + damping);
     if (damping > 0)

@@ -10,6 +10,7 @@ typedef struct {
     mw_state *fields;
     double *source;        /* S/α², or NULL */
     double *lift[MW_AXES]; /* s at each node, if it varies */
+    double *kept;          /* 1/(1 + loss Δt) at each node, if there is a loss */
 } mw_sweep_state;
 
 /* Allocates what the scheme needs beyond `now` and `before`. */

@@ -114,7 +114,30 @@ static void check_combination(review *r, const mw_centered_plan *plan, const mw_
     }
 }
 
-/* Line solves take no weights, and no scheme here takes damping but an outflow face's. */
+/* A loss scales u⁺ − u⁻ at each node, which drains the energy if the scheme is symmetric in a
+ * product that this scaling commutes with. */
+static void check_loss(review *r, const mw_centered_plan *plan, const mw_grid *grid)
+{
+    const mw_scheme *scheme = &plan->common.scheme;
+    const char *name = "loss or conductivity", *remedy = "use scheme.method = \"local\"";
+    const bool split = scheme->splitting != MW_UNSPLIT && grid->dimension > 1;
+    clash_if(r, mw_problem_is_magnetic(grid->problem), "conductivity with Hz or Hphi",
+             "the centered schemes", remedy);
+    clash_if(r,
+             scheme->method == MW_DIFFUSIVE || scheme->order == 4 || scheme->dissipation > 0 ||
+                 scheme->quadrature == MW_PUBLISHED,
+             name, "the diffusive scheme, order 4, dissipation or the published quadrature",
+             remedy);
+    clash_if(r, split && (grid->has_neumann_walls || plan->has_outflow), name,
+             "embedded Neumann walls or outflow faces under a split scheme",
+             "use scheme.method = \"local\", or scheme.splitting = \"none\"");
+    clash_if(r,
+             mw_problem_loss_varies(grid->problem) &&
+                 (plan->has_layers || (split && scheme->splitting == MW_PLAIN)),
+             "a varying loss", "the plain splitting or absorbing faces under this method", remedy);
+}
+
+/* Line solves take no weights, and no damping but an outflow face's. */
 static void check_physics(review *r, const mw_centered_plan *plan, const mw_problem *problem)
 {
     const char *name = mw_format(r->grid->scope, "scheme.method = \"%s\"",
@@ -124,9 +147,14 @@ static void check_physics(review *r, const mw_centered_plan *plan, const mw_prob
     const bool weighted = mw_problem_is_weighted(problem),
                named = problem->scheme.method != MW_ANY_METHOD ||
                        problem->scheme.splitting != MW_ANY_SPLITTING;
-    clash_if(r, mw_problem_has_loss(problem), name, "loss or conductivity", remedy);
+    if (mw_problem_has_loss(problem))
+        check_loss(r, plan, r->grid);
     clash_if(r, problem->port_count, name, "ports", remedy);
-    clash_if(r, mw_problem_has_impedance(problem), name, "impedance walls", remedy);
+    clash_if(r,
+             mw_problem_has_impedance(problem) && (plan->common.scheme.splitting != MW_UNSPLIT ||
+                                                   plan->common.scheme.quadrature == MW_PUBLISHED),
+             "a split scheme", "impedance walls",
+             "use scheme.method = \"local\", or scheme.splitting = \"none\"");
     clash_if(r, mw_problem_has_source(problem, MW_INCIDENT), name, "an incident wave", remedy);
     clash_if(r, weighted && (plan->common.scheme.splitting != MW_UNSPLIT || !named),
              "a split scheme", weights,
@@ -134,9 +162,10 @@ static void check_physics(review *r, const mw_centered_plan *plan, const mw_prob
     clash_if(r, weighted && plan->has_layers, name,
              mw_format(r->grid->scope, "absorbing faces and %s", weights), remedy);
     clash_if(r,
-             !named && (problem->materials.shape_count || problem->monitor_count ||
+             !named && (mw_problem_has_loss(problem) || mw_problem_has_impedance(problem) ||
+                        problem->materials.shape_count || problem->monitor_count ||
                         problem->component != MW_SCALAR),
-             "the default scheme", "materials, monitors or a field", remedy);
+             "the default scheme", "loss, impedance, materials, monitors or a field", remedy);
 }
 
 mw_objection mw_centered_object(const mw_grid *grid, mw_options options)

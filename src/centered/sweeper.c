@@ -184,7 +184,7 @@ static void watch_outflow(mw_routine *routine, mw_closure *closure, mw_sum resul
     size_t *nodes = NULL, count = 0;
     for (int a = 0; a < MW_AXES && !closure->impulses; a++) {
         for (size_t e = 0; e < grid->ends[a].count && covers(closure, a); e++) {
-            if (grid->ends[a].items[e].kind != MW_END_OUTFLOW)
+            if (!mw_end_drains(&grid->ends[a].items[e]))
                 continue;
             *MW_APPEND(routine->scope, closure->outflow, closure->outflow_count) =
                 (outflow_end){a, e, closure->memory[a] + 2 * e};
@@ -272,9 +272,17 @@ static size_t face_size(const mw_grid *grid, int axis)
            (size_t)grid->axis[(axis + 2) % MW_AXES].count;
 }
 
-static size_t closure_size(const mw_closure *closure, int below_axis)
+static const mw_end *end_of(const mw_closure *closure, const outflow_end *at)
+{
+    return &closure->sweeper->lines->grid->ends[at->axis].items[at->end];
+}
+
+/* The walls' ends, which are on one rank, come after those of all the faces. */
+static size_t closure_size(const mw_closure *closure, int below_axis, bool with_walls)
 {
     size_t size = 0;
+    for (size_t k = 0; k < closure->outflow_count && with_walls; k++)
+        size += end_of(closure, &closure->outflow[k])->kind == MW_END_OUTFLOW ? 0 : 2;
     for (int a = 0; a < below_axis && closure->sweeper->plan->has_outflow; a++)
         size += covers(closure, a) ? face_size(closure->sweeper->lines->grid, a) : 0;
     return size;
@@ -284,7 +292,7 @@ size_t mw_routine_memory_size(const mw_routine *routine)
 {
     size_t size = 0;
     for (size_t s = 0; s < routine->closure_count; s++)
-        size += closure_size(routine->closures[s], MW_AXES);
+        size += closure_size(routine->closures[s], MW_AXES, true);
     return size;
 }
 
@@ -293,16 +301,19 @@ void mw_routine_copy_memory(mw_routine *routine, double *memory, bool save)
     const mw_grid *grid = routine->sweeper->lines->grid;
     for (size_t s = 0; s < routine->closure_count; s++) {
         const mw_closure *closure = routine->closures[s];
+        double *walls = memory + closure_size(closure, MW_AXES, false);
         for (const outflow_end *at = closure->outflow;
              at < closure->outflow + closure->outflow_count; at++) {
-            const mw_end *end = &grid->ends[at->axis].items[at->end];
+            const mw_end *end = end_of(closure, at);
             const int b = (at->axis + 1) % MW_AXES, c = (at->axis + 2) % MW_AXES;
             const size_t line =
                 (size_t)end->index[c] * (size_t)grid->axis[b].count + (size_t)end->index[b];
-            double *saved =
-                memory + closure_size(closure, at->axis) + 4 * line + 2 * (size_t)end->side;
+            double *saved = end->kind != MW_END_OUTFLOW
+                                ? (walls += 2) - 2
+                                : memory + closure_size(closure, at->axis, false) + 4 * line +
+                                      2 * (size_t)end->side;
             memcpy(save ? saved : at->memory, save ? at->memory : saved, 2 * sizeof(double));
         }
-        memory += closure_size(closure, MW_AXES);
+        memory = walls;
     }
 }

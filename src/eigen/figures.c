@@ -51,7 +51,8 @@ void mw_figures_frequencies(const mw_operator *op, int count, const mw_eigenvect
 static double mean_loss(const mw_operator *op, const mw_eigenvector *field)
 {
     const mw_grid *grid = op->grid;
-    const bool by_links = mw_problem_is_magnetic(grid->problem);
+    const bool by_links = op->conduction;
+    const double *loss = by_links ? op->conduction : op->loss;
     double sum = 0, total = 0;
     for (mw_cursor at = mw_grid_start(grid); at.valid; mw_grid_advance(grid, &at)) {
         for (int a = 0; a < (by_links ? grid->dimension : 1) && grid->flags[at.node] & MW_UNKNOWN;
@@ -64,7 +65,7 @@ static double mean_loss(const mw_operator *op, const mw_eigenvector *field)
             const double shared = link * square_of(mw_eigenvector_at(field, at.node) -
                                                    mw_bloch_factor(grid, a, at.index[a] - 1) *
                                                        mw_eigenvector_at(field, before));
-            sum += own * op->loss[at.node] + shared * (op->loss[at.node] + op->loss[before]) / 2;
+            sum += own * loss[at.node] + shared * (loss[at.node] + loss[before]) / 2;
             total += own + shared;
         }
     }
@@ -192,9 +193,10 @@ void mw_figures_losses(const mw_operator *op, const mw_operator *tangents, mw_fi
     const double geometry =
         (mw_problem_is_magnetic(problem) ? rate * light : pow(rate, 3) / light) * impedance /
         found.square;
-    const double drain = ((op->loss ? 2 * mean_loss(op, field) : 0) + found.damping) / rate +
-                         (tangents ? mean_loss(tangents, field) : 0) +
-                         (found.square > 0 ? problem->surface_resistance / geometry : 0);
+    const double drain =
+        ((op->loss || op->conduction ? 2 * mean_loss(op, field) : 0) + found.damping) / rate +
+        (tangents ? mean_loss(tangents, field) : 0) +
+        (found.square > 0 ? problem->surface_resistance / geometry : 0);
     figures->q = drain > 0 ? 1 / drain : NAN;
     figures->geometry_factor = found.square > 0 ? geometry : NAN;
     if (problem->component == MW_HPHI && problem->faces[1][0].axis)

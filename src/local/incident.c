@@ -22,7 +22,7 @@ void mw_incident_check(const mw_local_plan *plan)
         double point[MW_AXES];
         mw_grid_point(grid, at.index, point);
         if ((grid->flags[at.node] & (MW_INSIDE | MW_CUT_CELL)) != MW_INSIDE ||
-            (op->loss && op->loss[at.node] > 0) ||
+            mw_is_lossy(op, at.node) ||
             fabs(mw_slowness(op, at.node) * pow(problem->medium.speed.constant, 2) - 1) +
                     fabs(mw_weight(op, at.node) / weight - 1) >
                 1e-9)

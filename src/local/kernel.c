@@ -26,7 +26,7 @@ typedef struct {
     const mw_pass *pass;
     const double *origin; /* of the input, in any plane */
     const ptrdiff_t *plane, *row_start;
-    const double *in, *now, *slowness;
+    const double *in, *now, *slowness, *loss, *before;
     double *out;
     ptrdiff_t ahead; /* to what is worth fetching early */
 } row;
@@ -50,6 +50,11 @@ INLINE vector multiply_add(vector a, vector b, vector c)
 #endif
 }
 
+INLINE vector with_loss(vector sum, const double *loss, vector own, const double *before)
+{
+    return multiply_add(splat(2) * load(loss), load(before) - own, sum);
+}
+
 INLINE void finish(const row *at, ptrdiff_t from, vector *sums, int count)
 {
     double *out = at->out + from;
@@ -57,6 +62,10 @@ INLINE void finish(const row *at, ptrdiff_t from, vector *sums, int count)
     if (at->slowness)
         EACH (k, count)
             sums[k] /= load(at->slowness + from + k * WIDTH);
+    if (at->loss)
+        EACH (k, count)
+            sums[k] = with_loss(sums[k], at->loss + from + k * WIDTH, load(in + k * WIDTH),
+                                at->before + from + k * WIDTH);
     if (at->pass->finish == MW_LEAP) {
         EACH (k, count)
             sums[k] += multiply_add(splat(2), load(in + k * WIDTH), -load(out + k * WIDTH));
@@ -123,7 +132,8 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
 {
     const mw_stencils *table = rows->pass->stencils;
     const ptrdiff_t row_stride = rows->row_start[1] - rows->row_start[0], ahead = rows->ahead;
-    const double *planes[MW_SPAN + 1], *now = rows->now, *slowness = rows->slowness;
+    const double *planes[MW_SPAN + 1], *now = rows->now, *slowness = rows->slowness,
+                                       *loss = rows->loss, *before = rows->before;
     double *const out[2] = {rows[0].out, rows[height - 1].out};
     const ptrdiff_t plane_size = (ptrdiff_t)table->plane_size;
     vector weights[MW_REACH + 1];
@@ -153,8 +163,16 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
             }
         }
         EACH (h, height) {
-            if (slowness)
-                sums[h] /= load(slowness + h * plane_size + at);
+            const ptrdiff_t node = h * plane_size + at;
+            if (slowness) {
+                sums[h] /= load(slowness + node);
+                __builtin_prefetch(slowness + node + ahead);
+            }
+            if (ending != MW_CORRECT && loss) {
+                sums[h] = with_loss(sums[h], loss + node, own[h], before + node);
+                __builtin_prefetch(loss + node + ahead);
+                __builtin_prefetch(before + node + ahead);
+            }
             if (ending == MW_LEAP)
                 sums[h] += multiply_add(splat(2), own[h], -load(out[h] + at));
             if (ending == MW_CORRECT)
@@ -325,14 +343,31 @@ INLINE row row_at(const mw_pass *pass, int plane, int j)
                  pass->in.base + pass->in.plane[plane] + start,
                  pass->now ? pass->now + node : NULL,
                  table->slowness ? table->slowness + node : NULL,
+                 pass->loss ? pass->loss + node : NULL,
+                 pass->loss ? pass->before + node : NULL,
                  pass->out.base + pass->out.plane[plane] + start,
                  table->dimension == 3 ? table->row_start[j + 1] - start : AHEAD};
 }
 
-static bool is_shared(const mw_run *run, const mw_run *other)
+/* Two plain runs, one above the other, go together as far as they overlap. False if they do not. */
+static bool apply_pair(const row rows[2], const mw_run *const runs[2])
 {
-    return run->plain && other->plain && run->first == other->first && run->from == other->from &&
-           run->quads == other->quads;
+    const int32_t ends[2] = {runs[0]->from + runs[0]->quads * MW_LANES,
+                             runs[1]->from + runs[1]->quads * MW_LANES};
+    const int late = runs[1]->from > runs[0]->from, early = ends[1] < ends[0];
+    const int32_t from = runs[late]->from, to = ends[early];
+    if (!runs[0]->plain || !runs[1]->plain || runs[0]->first != runs[1]->first || to <= from)
+        return false;
+    mw_run part = *runs[!late];
+    if ((part.quads = (from - part.from) / MW_LANES))
+        apply_plain_run(&rows[!late], &part, 1);
+    part.from = from;
+    part.quads = (to - from) / MW_LANES;
+    apply_plain_run(rows, &part, 2);
+    part.from = to;
+    if ((part.quads = (ends[!early] - to) / MW_LANES))
+        apply_plain_run(&rows[!early], &part, 1);
+    return true;
 }
 
 /* The rows at one place in `height` planes. */
@@ -346,10 +381,8 @@ INLINE void apply_rows(const mw_pass *pass, int plane, int j, int height)
                                 height == 2 ? items[1][1].run - items[1]->run : 0};
     for (uint32_t k = 0; k < counts[0] || k < counts[1]; k++) {
         const mw_run *runs[2] = {table->runs + items[0]->run + k, table->runs + items[1]->run + k};
-        if (k < counts[0] && k < counts[1] && is_shared(runs[0], runs[1])) {
-            apply_plain_run(rows, runs[0], 2);
+        if (k < counts[0] && k < counts[1] && apply_pair(rows, runs))
             continue;
-        }
         for (int h = 0; h < 2; h++) {
             if (k < counts[h] && runs[h]->plain)
                 apply_plain_run(&rows[h], runs[h], 1);

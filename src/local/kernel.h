@@ -23,7 +23,8 @@ typedef struct {
     mw_finish finish;
     mw_view in, out;
     const double *now;
-    mw_layer_memory *memory; /* NULL to leave the layers unstretched */
+    mw_layer_memory *memory;     /* NULL to leave the layers unstretched */
+    const double *loss, *before; /* if given, the sum also takes −2 loss (in − before) */
 } mw_pass;
 
 /* Takes the planes from `first` up to `last`. */

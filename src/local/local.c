@@ -1,6 +1,6 @@
 #include "local/local.h"
 
-#include "local/stepper.h"
+#include "local/conduction.h"
 
 static void *start(mw_scope *scope, const mw_plan *plan, mw_state *state)
 {
@@ -26,7 +26,9 @@ static void sources_moved(void *data)
 
 static double energy(void *data)
 {
-    return mw_stepper_energy(data);
+    mw_stepper *self = data;
+    const double stored = mw_stepper_energy(self);
+    return stored + (self->plan->common.op->conduction ? mw_conduction_energy(self) : 0);
 }
 
 static mw_past past(void *data, mw_scope *scope, bool saving)

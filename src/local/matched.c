@@ -57,7 +57,9 @@ void mw_matched_filter(const mw_operator *op, int axis, int position, double dt,
 void mw_matched_rows(const mw_axis *axis, int position, const mw_line_window *window,
                      const mw_series *series, double rows[2][MW_SPAN])
 {
-    const int outer = position >= axis->box_first + axis->box_count - 1;
+    const bool far = position >= axis->box_first + axis->box_count - 1;
+    /* The other side takes the ground. Outside a layer, that is a side with no link. */
+    const int outer = mw_is_stretched(axis, position) ? far : window->link[MW_REACH + 1] > 0;
     mw_window_row(window, series, outer, rows[outer]);
     mw_window_row(window, series, MW_BOTH_SIDES, rows[!outer]);
     for (int k = 0; k < MW_SPAN; k++)

@@ -5,6 +5,7 @@
 
 #include "grid/cut.h"
 #include "grid/taps.h"
+#include "local/conduction.h"
 #include "local/incident.h"
 #include "sparse/cholesky.h"
 
@@ -181,7 +182,9 @@ mw_plan *mw_local_settle(const mw_grid *whole, mw_options options)
     common->probe_width = MW_WIDEST_TAPS;
     common->intake =
         (mw_intake){common->op, &common->scheme, common->dt, MW_WIDEST_TAPS, plan, inertia_of};
-    common->conserves = !mw_problem_has_wall_data(grid->problem);
+    common->conserves = !mw_problem_has_wall_data(grid->problem) && !common->op->conduction;
+    if (common->op->conduction)
+        mw_conduction_check(common->op);
     if (mw_problem_has_source(grid->problem, MW_INCIDENT))
         mw_incident_check(plan);
     return common;

@@ -51,8 +51,8 @@ static void brake_quad(mw_stepper *self, const double *momentum, size_t node, un
                 stage->filters[stage->stretches[k].filter].gain[MW_FLUX_SUM][lane];
         }
         mw_grid_index(op->grid, node, index);
-        const double owed =
-            momentum[node] / (op->slowness ? mw_bulk(op, node, index) : mw_mass(op, node, index));
+        const double owed = momentum[node] /
+                            (stage->slowness ? mw_bulk(op, node, index) : mw_mass(op, node, index));
         for (int k = 0; k < count && sum > 0; k++)
             *memories[k] += gains[k] * gains[k] / sum * owed;
     }

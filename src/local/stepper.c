@@ -15,7 +15,6 @@ typedef struct {
     const mw_stepper *self;
     mw_pass passes[MW_STAGES]; /* one with no stencils is left out */
     bool loaded;
-    const double *before;
 } job;
 
 static double plane_cost(const mw_stepper *self, int plane)
@@ -84,9 +83,11 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
                          .group = plan->common.grid->dimension == 3 ? SOLID_GROUP : FLAT_GROUP};
     if (plan->clusters)
         mw_clusters_factor(plan->clusters);
-    self->stages[MW_FIRST] =
-        mw_tabulate(scope, &plan->inertia, &plan->series[MW_FIRST], dt * dt,
-                    mw_problem_has_face(plan->common.grid->problem, MW_ABSORBING) ? dt : 0);
+    self->stages[MW_FIRST] = mw_tabulate(
+        scope, &plan->inertia, &plan->series[MW_FIRST], dt * dt,
+        mw_problem_has_face(plan->common.grid->problem, MW_ABSORBING) || plan->common.op->conduction
+            ? dt
+            : 0);
     if (plan->series[MW_SECOND].count)
         self->stages[MW_SECOND] =
             mw_tabulate(scope, &plan->inertia, &plan->series[MW_SECOND], dt * dt / 12, 0);
@@ -100,34 +101,11 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
     return self;
 }
 
-/* Takes the loss's −ΔtC(u − u⁻)/N into the first of two stages, or for one stage into u⁻
- * beforehand. */
-static void add_loss(const job *work, int first, int last)
-{
-    const mw_pass *pass = &work->passes[MW_FIRST];
-    const double sign = pass->finish == MW_LEAP ? 2 : -2;
-    for (int p = first; p < last; p++) {
-        const ptrdiff_t start = work->self->planes[p];
-        const double *loss = work->self->plan->inertia.op->loss + start,
-                     *now = pass->in.base + start, *before = work->before + start;
-        double *out = pass->out.base + pass->out.plane[p];
-#pragma omp simd
-        for (size_t k = 0; k < pass->stencils->plane_size; k++)
-            out[k] += sign * loss[k] * (now[k] - before[k]);
-    }
-}
-
 static void take_planes(const job *work, int stage, int first, int last)
 {
     for (int from = first, to; from < last; from = to) {
         to = from + work->self->group < last ? from + work->self->group : last;
-        const bool lossy = work->loaded && stage == MW_FIRST && work->self->plan->inertia.op->loss,
-                   leaps = work->passes[stage].finish == MW_LEAP;
-        if (lossy && leaps)
-            add_loss(work, from, to);
         work->self->kernel(&work->passes[stage], from, to);
-        if (lossy && !leaps)
-            add_loss(work, from, to);
         if (work->loaded)
             mw_loads_add(work->self->loads, stage, work->passes[stage].out, from, to);
     }
@@ -178,12 +156,11 @@ void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stre
     mw_clusters *clusters = self->plan->clusters;
     const mw_view in = {now, self->planes}, out = {before, self->planes},
                   between = {self->work, self->work_planes};
-    job work = {
-        self,
-        {{&self->stages[MW_FIRST], MW_STORE, in, between, NULL, stretched ? self->memory : NULL},
-         {&self->stages[MW_SECOND], MW_CORRECT, between, out, now}},
-        true,
-        before};
+    job work = {self,
+                {{&self->stages[MW_FIRST], MW_STORE, in, between, NULL,
+                  stretched ? self->memory : NULL, self->plan->inertia.op->loss, before},
+                 {&self->stages[MW_SECOND], MW_CORRECT, between, out, now}},
+                true};
     const bool single = self->stages[MW_SECOND].reach == 0;
     mw_team_agree(self->plan->common.grid->team, self->scope);
     exchange(self, now, MW_FIRST);

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/catalogue.h"
+#include "local/conduction.h"
 #include "local/matched.h"
 
 /* A shorter run is slower than odd quads. */
@@ -98,6 +99,15 @@ static void mark_walls(tabulator *work)
         }
     }
     mark_ends(work, grid->slab_axis, &grid->halo_ends);
+    for (size_t node = 0; node < grid->held && work->op->conduction; node++) {
+        int index[MW_AXES];
+        for (int a = 0;
+             a < grid->dimension && grid->flags[node] & MW_UNKNOWN && mw_conducts(work->op, node);
+             a++) {
+            mw_grid_index(grid, node, index);
+            mark_near(work, index, a);
+        }
+    }
 }
 
 static void weigh(const tabulator *work, double row[MW_SPAN])
@@ -206,6 +216,8 @@ static void add_stretch(tabulator *work, size_t node, const int start[MW_AXES], 
             mw_window_of_box(work->op->grid, axis, index[axis], work->made.reach, &window);
         mw_matched_rows(&work->op->grid->axis[axis], index[axis], &window, work->series, sides);
         mw_matched_filter(work->op, axis, index[axis], work->layer_step, lane, &filter);
+        if (work->near_wall[own] >> axis & 1)
+            mw_conduction_filter(work->op, &window, work->layer_step, lane, &filter);
         for (int side = 0; side < 2; side++)
             weigh(work, memcpy(rows[side][lane], sides[side], sizeof *sides));
     }
@@ -270,6 +282,7 @@ static quad find_quad(tabulator *work, size_t node, const int index[MW_AXES],
             find_rows(work, node, index, a, &found);
         if (work->layer_step > 0 &&
             (mw_is_stretched(&grid->axis[a], index[a]) ||
+             (!clear && mw_conduction_is_near(work->op, index, a)) ||
              (a == 0 && mw_is_stretched(&grid->axis[a], index[a] + MW_LANES - 1)))) {
             found.odd.stretched |= 1U << a;
             stretch_quad(work, node, index, a, clear, &stretches[a][index[a]]);
@@ -364,7 +377,8 @@ static void add_row(tabulator *work, int index[MW_AXES], int row,
     }
 }
 
-static mw_stencils lay_out(mw_scope *scope, const mw_operator *op, int reach)
+static mw_stencils lay_out(mw_scope *scope, const mw_operator *op, int reach,
+                           const double *slowness)
 {
     const mw_grid *grid = op->grid;
     const int rows = grid->dimension == 3 ? grid->count[1] : 1;
@@ -382,12 +396,20 @@ static mw_stencils lay_out(mw_scope *scope, const mw_operator *op, int reach)
         start,
         grid->stride[grid->slab_axis],
         grid->problem->axisymmetric,
-        op->slowness,
+        slowness,
         MW_NEW(scope, mw_row, (size_t)rows * (size_t)grid->count[grid->slab_axis] + 1),
         MW_EMPTY(scope, mw_run),
         MW_EMPTY(scope, mw_term),
         MW_EMPTY(scope, mw_odd_quad),
         MW_EMPTY(scope, mw_stretch)};
+}
+
+/* Whether one slowness holds throughout, as it does with a uniform loss. */
+static bool is_even(const mw_operator *op)
+{
+    const mw_problem *problem = op->grid->problem;
+    return !op->slowness || (op->loss && !op->weight && !problem->materials.shape_count &&
+                             !problem->medium.speed.in_space && !problem->medium.loss.in_space);
 }
 
 mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_series *series,
@@ -396,14 +418,18 @@ mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_ser
     const mw_operator *op = inertia->op;
     const mw_grid *grid = op->grid;
     mw_scope *scratch = mw_scope_child(scope);
+    const bool even = is_even(op);
+    size_t any = 0;
+    while (any + 1 < grid->nodes && op->slowness && !(grid->flags[any] & MW_UNKNOWN))
+        any++;
     tabulator work = {scope,
                       scratch,
                       op,
                       inertia,
                       series,
-                      op->slowness ? factor : factor / mw_slowness(op, 0),
+                      even ? factor / mw_slowness(op, any) : factor,
                       layer_step,
-                      lay_out(scope, op, series->count),
+                      lay_out(scope, op, series->count, even ? NULL : op->slowness),
                       .lines = {scratch, sizeof(double[MW_SPAN])},
                       .recipes = {scratch, sizeof(recipe)},
                       .blocks = {scope, (size_t)(2 * series->count + 1) * sizeof(double[MW_LANES])},

@@ -60,6 +60,10 @@ void mw_window_at(const mw_operator *op, const int index[MW_AXES], int axis, int
             at[axis] = mw_axis_wrap(&op->grid->axis[axis], at[axis] + way);
         }
     }
+    for (int k = 1; k < MW_SPAN && op->conduction; k++) /* see conduction.h */
+        if (window->link[k] > 0 &&
+            (mw_conducts(op, window->node[k - 1]) || mw_conducts(op, window->node[k])))
+            window->weight[k - 1] = window->weight[k] = 0;
 }
 
 static bool is_free(const mw_grid *grid, int axis, int j)

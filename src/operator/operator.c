@@ -18,6 +18,10 @@ const mw_operator *mw_operator_new(const mw_grid *grid)
         mw_matter_sample(op);
     else
         mw_medium_sample(op);
+    if (mw_problem_is_magnetic(problem)) {
+        op->conduction = op->loss;
+        op->loss = NULL;
+    }
     return op;
 }
 

@@ -21,7 +21,9 @@ typedef struct {
      * each axis for the link to it. All are NULL if that is 1 throughout. */
     double *weight, *conductance[MW_AXES];
     double *loss; /* or NULL */
-    double unit;  /* turns sums over the operator into energies and fluxes */
+    double
+        *conduction; /* for an H, the σ/2ε that would be the loss of an E; it acts on the links */
+    double unit;     /* turns sums over the operator into energies and fluxes */
 } mw_operator;
 
 /* Collective. Borrows the grid. */
@@ -35,6 +37,16 @@ static inline double mw_slowness(const mw_operator *op, size_t node)
 static inline double mw_weight(const mw_operator *op, size_t node)
 {
     return op->weight ? op->weight[node] : 1;
+}
+
+static inline bool mw_conducts(const mw_operator *op, size_t node)
+{
+    return op->conduction && op->conduction[node] > 0;
+}
+
+static inline bool mw_is_lossy(const mw_operator *op, size_t node)
+{
+    return (op->loss && op->loss[node] > 0) || mw_conducts(op, node);
 }
 
 /* What a source, or the slowness, is multiplied by. */

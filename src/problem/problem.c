@@ -139,6 +139,15 @@ bool mw_problem_has_loss(const mw_problem *problem)
     return found;
 }
 
+bool mw_problem_loss_varies(const mw_problem *problem)
+{
+    bool found = problem->medium.loss.in_space;
+    for (int k = 0; k < problem->materials.shape_count; k++)
+        found = found || problem->matters[k].loss.in_space ||
+                problem->matters[k].loss.constant != problem->medium.loss.constant;
+    return found;
+}
+
 bool mw_problem_is_weighted(const mw_problem *problem)
 {
     bool found = problem->axisymmetric || problem->medium.density.in_space;

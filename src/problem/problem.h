@@ -208,6 +208,7 @@ int mw_problem_channels(const mw_problem *problem);
 bool mw_problem_has_loss_tangent(const mw_problem *problem);
 bool mw_problem_has_impedance(const mw_problem *problem);
 bool mw_problem_has_loss(const mw_problem *problem);
+bool mw_problem_loss_varies(const mw_problem *problem);
 /* Whether masses and links have weights besides the speed: a density that varies, or the radius. */
 bool mw_problem_is_weighted(const mw_problem *problem);
 /* Whether the unknown is the radius times the field. */

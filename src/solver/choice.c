@@ -46,10 +46,11 @@ static void check_runnable(mw_scope *scope, const mw_problem *problem)
             mw_refuse(
                 scope, problem->faces[a][0].where,
                 "a 'phase' makes the field complex, so only 'eigen' takes it; remove it for a run");
-    if (mw_problem_is_magnetic(problem) && mw_problem_has_loss(problem))
+    if (mw_problem_is_magnetic(problem) && mw_problem_has_loss(problem) &&
+        (problem->output.components || !mw_field_is_zero(&problem->velocity)))
         mw_refuse(scope, problem->medium.loss.where,
-                  "conductivity does not work with Hz or Hphi in a run; use an impedance wall, or "
-                  "field = \"Ez\" or \"Ephi\"");
+                  "conductivity with Hz or Hphi does not work with initial.ut or "
+                  "output.components; leave those out");
 }
 
 const mw_plan *mw_plan_new(mw_scope *scope, const mw_problem *problem, mw_team *team,

@@ -42,7 +42,7 @@ static void weigh_lines(const section *of, const mw_port *port)
                       "this port has no guide, as its cross-section is open or lossy at the sides; "
                       "close it with Dirichlet or Neumann walls");
         if ((slowness > 0 && fabs(mw_slowness(op, node) / slowness - 1) > 1e-9) ||
-            (op->loss && op->loss[node] > 0))
+            mw_is_lossy(op, node))
             mw_refuse(grid->scope, port->where,
                       "a port's guide needs one speed across it, and no loss; end the materials "
                       "before the face");

@@ -16,6 +16,7 @@ struct mw_monitor_tap {
 typedef struct {
     int axis, cell; /* it is between node `cell` and the next */
     double position, outward;
+    const mw_monitor *given;
 } sheet;
 
 /* What all ranks must know of a line: how far it is linked each way, and its link across the sheet.
@@ -59,6 +60,17 @@ static double share_of(const mw_grid *grid, int a, int j, double low, double hig
     return sum / width;
 }
 
+/* A line's share of the sheet. */
+static double share_within(const mw_grid *grid, const sheet *side, const int index[MW_AXES])
+{
+    double share = 1;
+    for (int a = 0; a < grid->dimension; a++)
+        share *= a == side->axis ? 1
+                                 : share_of(grid, a, index[a], side->given->box.low[a],
+                                            side->given->box.high[a]);
+    return share;
+}
+
 static void look_along(const mw_operator *op, const sheet *side, int index[MW_AXES],
                        double facts[FACTS])
 {
@@ -74,6 +86,9 @@ static void look_along(const mw_operator *op, const sheet *side, int index[MW_AX
             continue;
         const double area = mw_grid_aperture(grid, index, side->axis, &before);
         const size_t node = mw_grid_node(grid, index);
+        if (k == 0 && area > 0 && mw_conducts(op, node) && share_within(grid, side, index) != 0)
+            mw_refuse(grid->scope, side->given->where,
+                      "with Hz or Hphi a monitor cannot lie in a conductor; move it clear");
         const bool even =
             !op->slowness ||
             fabs(log(op->slowness[node] / op->slowness[area > 0 ? before : node])) < 0.2 || k == 0;
@@ -100,12 +115,8 @@ static void add_surfel(mw_scope *scope, const mw_grid *grid, const sheet *side, 
     const mw_axis *along = &grid->axis[side->axis];
     const int open = (int)facts[OPEN_LINKS];
     double places[MW_WIDEST_TAPS], values[MW_WIDEST_TAPS], slopes[MW_WIDEST_TAPS],
-        area = facts[AREA];
+        area = facts[AREA] * share_within(grid, side, index);
     int half = 1;
-    for (int a = 0; a < grid->dimension; a++)
-        area *= a == side->axis
-                    ? 1
-                    : share_of(grid, a, index[a], to->given->box.low[a], to->given->box.high[a]);
     if (area == 0)
         return;
     while (half < HALF && open >> (HALF + half) & open >> (HALF - half) & 1)
@@ -135,7 +146,7 @@ static void add_sheet(mw_scope *scope, const mw_operator *op, int axis, double p
     const mw_axis *along = &grid->axis[axis];
     const sheet side = {
         axis, (int)fmin(mw_axis_locate(along, position), along->count - 2 + along->periodic),
-        position, outward};
+        position, outward, to->given};
     const size_t width = (size_t)grid->axis[b].count, lines = width * (size_t)grid->axis[c].count;
     double(*facts)[FACTS] = mw_alloc(scope, lines, sizeof *facts);
     for (int pass = 0; pass < 2; pass++) {

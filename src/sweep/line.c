@@ -4,7 +4,7 @@
 
 bool mw_end_is_loaded(const mw_lines *lines, const mw_end *end)
 {
-    return lines->all_loaded || end->kind == MW_END_OUTFLOW || end->kind == MW_END_GHOST ||
+    return lines->all_loaded || mw_end_drains(end) || end->kind == MW_END_GHOST ||
            !mw_field_is_zero(&end->condition->value);
 }
 
@@ -21,7 +21,7 @@ double mw_end_ground(const mw_lines *lines, int axis, const mw_end *end)
 
 double mw_end_feed(const mw_lines *lines, int axis, const mw_end *end)
 {
-    return mw_feed_per_area(lines->op, axis, end) + drain(lines, end);
+    return mw_end_drains(end) ? drain(lines, end) : mw_feed_per_area(lines->op, axis, end);
 }
 
 double mw_line_mass(const mw_lines *lines, int axis, size_t node, int position)

@@ -37,6 +37,12 @@ static inline double mw_lines_alpha2(const mw_lines *lines, size_t node)
     return lines->beta * lines->beta / (lines->dt * lines->dt) * mw_slowness(lines->op, node);
 }
 
+/* An outflow face, or an impedance wall, which acts as one. */
+static inline bool mw_end_drains(const mw_end *end)
+{
+    return end->condition->admittance > 0;
+}
+
 bool mw_end_is_loaded(const mw_lines *lines, const mw_end *end);
 /* For a unit area: what an end adds to its node's ground, and the current fed by a unit value. */
 double mw_end_ground(const mw_lines *lines, int axis, const mw_end *end);

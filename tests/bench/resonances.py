@@ -9,9 +9,9 @@ from scipy.special import jn_zeros
 from harness import PROGRAM, report, write
 
 EXACT = np.sort([k for m in range(-5, 6) for k in jn_zeros(abs(m), 2)])[:10] / (2 * np.pi)
-DISK = """grid = { x = [-1.05, 1.05]; y = [-1.05, 1.05]; }; time = { end = 60; cfl = 0.5; };
+DISK = """grid = { x = [-1.05, 1.05]; y = [-1.05, 1.05]; }; time = { end = 150; cfl = 0.4; };
     geometry = ( { shape = "circle"; center = [0.013, -0.007]; radius = 1; } ); scheme = { method = "local"; };
-    initial = { u = "exp(-40*((x - 0.4)^2 + (y - 0.1)^2))"; }; probes = ( { at = [-0.3, 0.25]; } );"""
+    initial = { u = "exp(-40*((x - 0.62)^2 + (y - 0.1)^2))"; }; probes = ( { at = [-0.58, 0.33]; } );"""
 # FreeFEM's triangles are straight, so the wall needs many; the mesh grows coarser away from it.
 ELEMENTS = """border wall(t = 0, 2*pi) { x = cos(t); y = sin(t); }
 border ring(t = 0, 2*pi) { x = 0.95*cos(t); y = 0.95*sin(t); }
@@ -20,7 +20,7 @@ mesh Th = buildmesh(wall(%d) + ring(%d) + core(%d));
 fespace Vh(Th, P2);
 varf stiffness(u, v) = int2d(Th)(dx(u)*dx(v) + dy(u)*dy(v)) + on(wall, u = 0);
 varf mass(u, v) = int2d(Th)(u*v);
-matrix K = stiffness(Vh, Vh, solver = sparsesolver, sym = 1, positive = 1), M = mass(Vh, Vh, solver = CG, sym = 1);
+matrix K = stiffness(Vh, Vh, solver = sparsesolver), M = mass(Vh, Vh, solver = CG, eps = 1e-20);
 real[int] values(10);
 EigenValue(K, M, sym = true, sigma = 0, value = values, tol = 1e-7);
 cout.precision(12);
