@@ -17,7 +17,7 @@ cd "$directory"
 # What configure finds depends on the libraries that are there, so it runs again when they change.
 setting="$* $({ pkg-config --list-package-names 2>/dev/null || true; } | sort | cksum)"
 if [[ ! -f Makefile || $(cat .arguments 2>/dev/null) != "$setting" ]]; then
-    "$(realpath --relative-to=. "$root")/configure" --quiet "$@"
+    "$(realpath --relative-to=. "$root")/configure" --quiet CFLAGS="${CFLAGS:--O2 -g1}" "$@"
     printf '%s\n' "$setting" >.arguments
 fi
 make --silent -j"$(nproc)" V=0 AM_V_CC=@ AM_V_CCLD=@ AM_V_GEN=@ "${TARGET:-all}"

@@ -2,11 +2,11 @@
 
 noinst_LTLIBRARIES = libcore.la libkernel_portable.la
 libcore_la_SOURCES = \
-	src/base/catalogue.c src/base/catalogue.h src/base/dense.c src/base/dense.h src/base/field.c \
-	src/base/field.h src/base/instructions.c src/base/instructions.h src/base/lock.c \
-	src/base/lock.h src/base/machine.c src/base/machine.h src/base/quadrature.c \
-	src/base/quadrature.h src/base/scope.c src/base/scope.h src/base/team.c src/base/team.h \
-	src/base/text.c src/base/text.h \
+	src/base/catalogue.c src/base/catalogue.h src/base/decode.c src/base/decode.h src/base/dense.c \
+	src/base/dense.h src/base/field.c src/base/field.h src/base/instructions.c \
+	src/base/instructions.h src/base/lock.c src/base/lock.h src/base/machine.c src/base/machine.h \
+	src/base/quadrature.c src/base/quadrature.h src/base/scope.c src/base/scope.h src/base/team.c \
+	src/base/team.h src/base/text.c src/base/text.h \
 	src/geometry/bounds.c src/geometry/bounds.h src/geometry/cavity.c src/geometry/cavity.h \
 	src/geometry/level_set.c src/geometry/level_set.h src/geometry/mesh.c src/geometry/mesh.h \
 	src/geometry/model.c src/geometry/model.h src/geometry/polygon.c src/geometry/polygon.h \
@@ -32,17 +32,17 @@ libcore_la_SOURCES = \
 	src/forcing/sources.c src/forcing/sources.h src/forcing/walls.c src/forcing/walls.h \
 	src/method/method.c src/method/method.h \
 	src/sweep/chain.c src/sweep/chain.h src/sweep/engine.c src/sweep/engine.h \
-	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h \
-	src/sweep/kernel.h src/sweep/line.c src/sweep/line.h src/sweep/operation.h \
-	src/sweep/program.c src/sweep/program.h src/sweep/program_run.c src/sweep/published.c \
-	src/sweep/published.h src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c \
-	src/sweep/ring.h src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
-	src/centered/absorber.c src/centered/absorber.h src/centered/advice.c \
-	src/centered/centered.c src/centered/centered.h src/centered/energy.c src/centered/energy.h \
-	src/centered/gather.c src/centered/gather.h src/centered/ghost_system.c \
-	src/centered/ghost_system.h src/centered/plan.c src/centered/plan.h src/centered/rim.c \
-	src/centered/rim.h src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c \
-	src/centered/support.c src/centered/sweeper.c src/centered/sweeper.h \
+	src/sweep/helmholtz.c src/sweep/helmholtz.h src/sweep/job.c src/sweep/job.h src/sweep/kernel.h \
+	src/sweep/line.c src/sweep/line.h src/sweep/operation.h src/sweep/program.c \
+	src/sweep/program.h src/sweep/program_run.c src/sweep/published.c src/sweep/published.h \
+	src/sweep/reference.c src/sweep/reference.h src/sweep/ring.c src/sweep/ring.h \
+	src/sweep/schedule.c src/sweep/tiling.c src/sweep/tiling.h \
+	src/centered/absorber.c src/centered/absorber.h src/centered/advice.c src/centered/centered.c \
+	src/centered/centered.h src/centered/energy.c src/centered/energy.h src/centered/gather.c \
+	src/centered/gather.h src/centered/ghost_system.c src/centered/ghost_system.h \
+	src/centered/plan.c src/centered/plan.h src/centered/rim.c src/centered/rim.h \
+	src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c src/centered/support.c \
+	src/centered/sweeper.c src/centered/sweeper.h \
 	src/local/clusters.c src/local/clusters.h src/local/conduction.c src/local/conduction.h \
 	src/local/energy.c src/local/incident.c src/local/incident.h src/local/inertia.c \
 	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
@@ -66,15 +66,14 @@ libcore_la_SOURCES = \
 	src/store/result.c src/store/result.h src/store/sound.c src/store/sound.h \
 	src/store/touchstone.c src/store/touchstone.h src/store/writer.c src/store/writer.h \
 	src/store/xdmf.c src/store/xdmf.h \
-	src/scenario/cells.c src/scenario/cells.h src/scenario/decode.c src/scenario/decode.h \
-	src/scenario/evaluator.c src/scenario/evaluator.h src/scenario/fit.c src/scenario/formula.c \
-	src/scenario/formula.h src/scenario/header.c src/scenario/header.h src/scenario/keys.c \
-	src/scenario/keys.h src/scenario/read_domain.c src/scenario/read_matter.c \
-	src/scenario/read_model.c src/scenario/read_shapes.c src/scenario/read_sources.c \
-	src/scenario/read_values.c src/scenario/reading.h src/scenario/samples.c \
-	src/scenario/samples.h src/scenario/scenario.c src/scenario/scenario.h src/scenario/table.c \
-	src/scenario/table.h src/scenario/tidy.c src/scenario/tidy.h src/scenario/tree.c \
-	src/scenario/tree.h src/scenario/validate.c
+	src/scenario/cells.c src/scenario/cells.h src/scenario/evaluator.c src/scenario/evaluator.h \
+	src/scenario/fit.c src/scenario/formula.c src/scenario/formula.h src/scenario/header.c \
+	src/scenario/header.h src/scenario/keys.c src/scenario/keys.h src/scenario/read_domain.c \
+	src/scenario/read_matter.c src/scenario/read_model.c src/scenario/read_shapes.c \
+	src/scenario/read_sources.c src/scenario/read_values.c src/scenario/reading.h \
+	src/scenario/samples.c src/scenario/samples.h src/scenario/scenario.c src/scenario/scenario.h \
+	src/scenario/table.c src/scenario/table.h src/scenario/tidy.c src/scenario/tidy.h \
+	src/scenario/tree.c src/scenario/tree.h src/scenario/validate.c
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(SNDFILE_LIBS) $(MPI_LIBS)
 
@@ -105,12 +104,11 @@ pkgconfig_DATA = moltwave.pc
 
 bin_PROGRAMS = moltwave
 moltwave_SOURCES = \
-	src/eigen/eigen.c src/eigen/eigen.h src/eigen/figures.c src/eigen/figures.h \
-	src/eigen/pencil.c src/eigen/pencil.h src/eigen/save.c src/eigen/save.h src/eigen/surface.c \
-	src/eigen/surface.h \
+	src/eigen/eigen.c src/eigen/eigen.h src/eigen/figures.c src/eigen/figures.h src/eigen/pencil.c \
+	src/eigen/pencil.h src/eigen/save.c src/eigen/save.h src/eigen/surface.c src/eigen/surface.h \
 	src/analysis/difference.c src/analysis/difference.h src/analysis/farfield.c \
-	src/analysis/farfield.h src/analysis/inversion.c src/analysis/inversion.h \
-	src/analysis/modes.c src/analysis/modes.h src/analysis/spectra.c src/analysis/spectra.h \
+	src/analysis/farfield.h src/analysis/inversion.c src/analysis/inversion.h src/analysis/modes.c \
+	src/analysis/modes.h src/analysis/spectra.c src/analysis/spectra.h \
 	src/picture/canvas.c src/picture/canvas.h src/picture/chart.c src/picture/chart.h \
 	src/picture/draw.c src/picture/draw.h src/picture/gif.c src/picture/gif.h \
 	src/picture/outline.c src/picture/outline.h src/picture/plane.c src/picture/plane.h \

@@ -1,4 +1,5 @@
-import collections
+import itertools
+import random
 
 import pytest
 
@@ -11,14 +12,28 @@ def own_directory(tmp_path, monkeypatch):
 
 
 def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run every combination of a `covering` test's parameters")
     parser.addoption("--thin", type=int, default=1, help="of each test's cases, run only every Nth")
 
 
+def covering(cases):
+    """A few of the cases, among which each value of each parameter occurs."""
+    cases, seen, kept = random.Random(0).sample(cases, len(cases)), set(), []
+    while True:
+        best = max(cases, key=lambda case: len(case.callspec.indices.items() - seen))
+        if seen >= best.callspec.indices.items():
+            return kept
+        kept.append(best)
+        seen |= best.callspec.indices.items()
+
+
 def pytest_collection_modifyitems(config, items):
-    seen, kept = collections.Counter(), []
-    for item in items:
-        kept += [item] * (seen[item.function] % config.getoption("thin") == 0)
-        seen[item.function] += 1
+    kept = []
+    for _, cases in itertools.groupby(items, lambda item: item.function):
+        cases = list(cases)
+        if cases[0].get_closest_marker("covering") and not config.getoption("all"):
+            cases = covering(cases)
+        kept += cases[::config.getoption("thin")]
     items[:] = kept
 
 

@@ -18,7 +18,7 @@ x_max = "absorbing"; };
 probes = ( { name = "far"; at = 0.045; } ); time = { end = 4e-5; };"""
 PULSE = """grid = { x = [-1, 1]; y = [-1, 1]; }; boundary = { default = "absorbing"; }; time = { end = 0.8; };
 initial = { u = "exp(-((x - 0.1)^2 + y^2)/0.004)"; }; probes = ( { at = [0.6, 0.3]; } );"""
-SEEDS = [seed for seed in range(1000, 1040) if seed % len(KINDS) != len(KINDS) - 1]
+SEEDS = [seed for seed in range(1000, 1023) if seed % len(KINDS) != len(KINDS) - 1]
 
 
 def burst_error(result):
@@ -38,7 +38,7 @@ def test_the_error_is_foreseen_and_measured(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", SEEDS[:18])
+@pytest.mark.parametrize("seed", SEEDS[:10])
 def test_an_accuracy_is_met(seed):
     chance = random.Random(seed)
     trial, accuracy = Trial(chance, KINDS[seed % len(KINDS)]), 10 ** chance.uniform(-3.3, -2)

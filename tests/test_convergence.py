@@ -29,24 +29,28 @@ def test_other_schemes_in_the_disk(settings):
     assert order(DIRICHLET_DISK, *settings) >= 1.9
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("settings", SECOND_ORDER)
 @pytest.mark.parametrize("faces", ["dd", "nn", "pp", "dn", "nd", "dddd", "nnnn", "pppp", "dnnd", "ppdn", "ndpp"])
 def test_second_order_on_boxes(faces, settings):
     assert order(manufactured(len(faces) // 2, faces, cells=24), *settings) >= 1.9
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("splitting", ["corrected", "none"])
 @pytest.mark.parametrize("faces", ["dd", "nn", "pp", "dn", "dddd", "nnnn", "pppp", "dnnd", "ppdn"])
 def test_fourth_order_on_boxes(faces, splitting):
     assert order(manufactured(len(faces) // 2, faces), "scheme.order=4", f"scheme.splitting={splitting}") >= 3.8
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("faces", ["dddddd", "nnnnnn", "dnppnd", "ppndpp"])
 @pytest.mark.parametrize("scheme, least", [(2, 1.9), (4, 3.8)])
 def test_boxes_in_3d(faces, scheme, least):
     assert order(manufactured(3, faces, cells=10), f"scheme.order={scheme}") >= least
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("splitting", ["plain", "corrected", "averaged", "none"])
 @pytest.mark.parametrize("shape", [DISK, CORNER], ids=["inside", "across faces"])
 def test_wall_data_and_initial_velocity(shape, splitting):
@@ -82,6 +86,7 @@ def test_quarter_circle_equals_the_full_one():
     assert report("diff", "bessel.h5", "bessel_quarter.h5")["max"] < 1e-12
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("splitting, levels", [("plain", (2, 3)), ("none", (1, 2))])  # level 3 is h = 1/320
 @pytest.mark.parametrize("mode", [NEUMANN_DISK, NEUMANN_DIPOLE], ids=["radial", "dipole"])
 def test_neumann_disk(mode, splitting, levels):
@@ -109,6 +114,7 @@ def test_smooth_speed(scheme, splitting, least):
     assert order(scenario, f"scheme.order={scheme}", f"scheme.splitting={splitting}") >= least
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("scheme", [2, 4])
 @pytest.mark.parametrize("place", [1 / 300, 2 / 300])  # the same part of a cell at both levels
 def test_reflection_and_transmission_at_a_jump_between_nodes(place, scheme):

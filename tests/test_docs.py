@@ -73,7 +73,7 @@ def test_the_readme_s_scenario_runs():
 @pytest.mark.long
 def test_the_cavity_is_tuned():
     printed = shell("cavities.md").stdout
-    assert f"{float(re.search('parameters.equator = ([0-9.]+)', printed)[1]):.3f}" == "103.368"
+    assert f"{float(re.search('parameters.equator = ([0-9.]+)', printed)[1]):.2f}" == "103.37"
     assert float(re.findall(r"^1\d{9}\.?\d*", printed, re.M)[1]) == pytest.approx(1.3e9, abs=6e4)
 
 

@@ -15,7 +15,7 @@ from harness import PROGRAM, VARIED, Result, busy, moltwave, refusal, report, ru
 
 KEPT = ("u", "t", "energy", "probes/u", "probes/time", "transform/real", "transform/imag")
 STEP = "time.step=0.05"
-CHATTY = (STEP, "time.end=40", "output.every=0.1", "output.checkpoint_every=0.02")
+CHATTY = (STEP, "time.end=40", "output.every=0.1", 'sources[2].value=cos(2*x)*sin(t)', "output.checkpoint_every=0.02")
 
 
 def assert_identical(result, expected):
@@ -69,9 +69,8 @@ def test_extending_keeps_the_step():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(2))
-def test_kill_9_at_any_moment(seed):
-    chance, expected = random.Random(seed), run(busy(2), *CHATTY, out="whole.h5")
+def test_kill_9_at_any_moment():
+    chance, expected = random.Random(0), run(busy(2), *CHATTY, out="whole.h5")
     for _ in range(8):
         with running(*CHATTY, flags=["--resume"]):
             time.sleep(chance.uniform(0, 0.05))

@@ -57,6 +57,7 @@ parameters = {{ f = 10; a = "(pi*f*(t - 1.5/f))^2"; shape = "exp(-((x - 0.3)/0.0
     assert "nodes a wavelength" in warnings(scenario, "parameters.f=1e4", "time.end=0.01")
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("value", ["abs(y - 0.31) < 0.02 ? pulse : 0", "abs(y - 0.31) >= 0.02 ? 0*t : pulse"])
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_small_piston_is_a_source(value, ranks):
@@ -70,6 +71,7 @@ probes = ( {{ at = [0.9, 0.9]; }} );""", **(on_ranks(ranks) if ranks else {}))
     assert max(abs(mode["decay"]) for mode in modes) < 1e-5
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("centre", [0.31, 0.3137, 0.325])
 @pytest.mark.parametrize("kind", ["face", "plane"])
 def test_a_piston_of_half_a_cell_has_its_true_area(centre, kind):

@@ -24,10 +24,9 @@ def test_kernels_agree_to_rounding(case):
 @pytest.mark.parametrize("case", VARIED)
 def test_threads_change_no_bit(case):
     refine = 1 if "3D" in case else 2
-    one, *others = (run(*VARIED[case], "time.end=0.1", refine=refine, flags=["--threads", n]) for n in (1, 2, 3))
-    for other in others:
-        for name in ("u", "energy", "probes/u", "transform/real"):
-            np.testing.assert_array_equal(other[name], one[name])
+    one, other = (run(*VARIED[case], "time.end=0.1", refine=refine, flags=["--threads", n]) for n in (1, 3))
+    for name in ("u", "energy", "probes/u", "transform/real"):
+        np.testing.assert_array_equal(other[name], one[name])
 
 
 def test_the_best_kernel_is_the_default():

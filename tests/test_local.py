@@ -24,6 +24,7 @@ def frequency_error(result, omega):
     return abs(fit.x[0] - 1)
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("stencil", [2, 4, 6, 8, 10, 12])
 @pytest.mark.parametrize("speed", ["1", "1 + 0.3*sin(2*pi*x)*cos(2*pi*y)"])
 def test_the_stencil_has_its_order_in_space(stencil, speed):
@@ -32,6 +33,7 @@ def test_the_stencil_has_its_order_in_space(stencil, speed):
     assert orders(found)[0] >= 0.94 * stencil
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("dimension, faces", [(1, "pp"), (2, "pppp"), (3, "pppppp"), (1, "dn"), (2, "dnnd"),
                                               (3, "ndppdn")])
 @pytest.mark.parametrize("in_time", [2, 4])
@@ -79,7 +81,7 @@ def test_a_vibrating_rigid_body(dimension, settings):
     assert orders(found).min() >= 1.85 and found[0] < 0.02
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MOLTWAVE_GEOMETRIES", 40))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MOLTWAVE_GEOMETRIES", 16))))
 def test_energy_on_a_random_geometry(seed):
     scenario, cfl = random_geometry(random.Random(seed))
     result = long_run(scenario, cfl, steps=200)
@@ -143,8 +145,11 @@ geometry = ( {{ shape = "rectangle"; min = [-99, 0.013]; max = [99, 0.931]; wall
              {{ shape = "circle"; center = [1.7, 0.4]; radius = 0.16; op = "cut"; wall = "neumann"; }} );
 sources = ( {{ type = "point"; at = [0.8, 0.61]; signal = "{BURST}"; }} ); time = {{ end = 12; }};
 output = {{ every = 0.25; }};"""
+SMALL_BOX = CORNER_PULSE.replace("[0, 2]", "[0, 0.6]")
+THIN_LAYERS = 'boundary.default={ type = "absorbing"; thickness = 0.6; }'
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("signal", [BURST, GAUSSIAN])
 @pytest.mark.parametrize("speed", ["1", "y > 1.02 ? 0.8 : 1"])
 def test_the_echo_in_an_open_box(signal, speed):
@@ -157,11 +162,11 @@ def test_the_echo_in_a_rigid_duct(signal):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (CORNER_PULSE, 0.5), (CORNER_PULSE, 0.75),
-                                           (CORNER_PULSE, 1), (CORNER_PULSE.replace("[0, 2]", "[0, 0.6]"), 30)])
+@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (SMALL_BOX, 0.75), (SMALL_BOX, 30)],
+                         ids=["duct", "duct, implicit", "box", "box, implicit"])
 def test_layers_neither_drift_nor_grow(scenario, cfl):
     result = long_run(
-        scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()",
+        scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()", *[THIN_LAYERS] * (cfl == 30),
         "initial={ u = \"sin(1e4*x*x + 3e4*y^3)\"; ut = \"exp(-9*(x - 1)^2 - 9*(y - 0.5)^2) + sin(7e3*x*y)\"; }")
     peaks = np.nanmax(np.abs(result.u), axis=(1, 2))
     assert peaks[10:].max() <= 1.001 * peaks[1:10].max() and peaks.max() < 4

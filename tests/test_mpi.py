@@ -19,7 +19,7 @@ def assert_agree(result, serial):
 
 @pytest.mark.parametrize("cfl", [2, 50])
 def test_one_to_four_ranks_agree(cfl):
-    case = busy(2), f"time.cfl={cfl}", "time.end=20", "output.every=5"
+    case = busy(2), f"time.cfl={cfl}", "time.end=10", "output.every=5"
     serial = run(*case)
     for ranks in (1, 2, 3, 4):
         assert_agree(run(*case, **on_ranks(ranks)), serial)

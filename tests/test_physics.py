@@ -186,7 +186,8 @@ SQUARE = ('grid = { x = [0, 1]; y = [0, 1]; cells = 20; }; time = { end = 1; };'
                     ("medium = { permittivity = 2; };", "needs a 'field'"),
                     ('boundary = { default = "electric"; };', "only with a 'field'"),
                     ('output = { components = true; };', "needs a 'field'"),
-                    ('field = "Hz"; medium = { conductivity = 1; }; boundary = { x_min = "absorbing"; };', "cannot reach"),
+                    ('field = "Hz"; medium = { conductivity = 1; }; boundary = { x_min = "absorbing"; };',
+                     "cannot reach"),
                     ('field = "Hphi"; boundary = { y_min = "magnetic"; };', "is the axis"),
                     ('medium = { loss = 1; }; scheme = { method = "diffusive"; };', "loss or conductivity"),
                     ('medium = { density = "1 + x"; }; scheme = { splitting = "plain"; };', "a varying density"),
@@ -239,7 +240,8 @@ def test_a_loss_under_the_centered_scheme_is_second_order(splitting, loss):
 
 def test_an_impedance_wall_under_the_unsplit_solve():
     k = newton(lambda k: jvp(0, k) - 0.3j * jv(0, k), 3.83 - 0.3j, lambda k: jvp(0, k, 2) - 0.3j * jvp(0, k))
-    scenario = disk(3.83, "neumann", 132), 'geometry[0].wall={ type = "impedance"; admittance = 0.3; }', "scheme.splitting=none", "time.step=0.01", "output={}", "probes=({ at = [0.2, 0.1]; })"
+    scenario = (disk(3.83, "neumann", 132), 'geometry[0].wall={ type = "impedance"; admittance = 0.3; }',
+                "scheme.splitting=none", "time.step=0.01", "output={}", "probes=({ at = [0.2, 0.1]; })")
     whole = run(*scenario, "time.end=14")
     mode = mode_near(k.real / 2 / np.pi)
     assert (2 * np.pi * mode["frequency"], -mode["decay"]) == pytest.approx((k.real, k.imag), rel=2e-3)
@@ -253,26 +255,32 @@ def test_an_impedance_wall_under_the_unsplit_solve():
 def test_a_conducting_slab_s_transmission(field, conductivity):
     slab = f"""field = "{field}"; grid = {{ x = [-1, 1]; cells = 400; }}; boundary = {{ default = "absorbing"; }};
         sources = ( {{ type = "point"; at = -0.7; signal = "sin(2*pi*t)*exp(-((t - 2.4)/0.6)^2)"; }} );
-        monitors = ( {{ name = "out"; min = 0.7; max = 0.7; frequencies = [0.8, 1.0, 1.2]; }} ); time = {{ end = 14; }};"""
+        monitors = ( {{ name = "out"; min = 0.7; max = 0.7; frequencies = [0.8, 1.0, 1.2]; }} );
+        time = {{ end = 14; }};"""
     run(slab, out="empty.h5")
-    run(slab, f'materials=({{ shape = "interval"; min = 0.013; max = 0.213; permittivity = 3; conductivity = {conductivity}; }})')
+    run(slab, 'materials=({ shape = "interval"; min = 0.013; max = 0.213; permittivity = 3; })',
+        f"materials[0].conductivity={conductivity}")
     found = report("spectrum", "case.h5", "--reference", "empty.h5")["monitors"]["out"]
     rate = 2 * np.pi * np.array(found["frequency"])
     index = np.sqrt(3 + 1j * conductivity / rate)
     turn = 0.2 * rate * index
-    np.testing.assert_allclose(found["flux"], abs(np.cos(turn) - 0.5j * (index + 1 / index) * np.sin(turn))**-2, rtol=5e-3)
+    exact = abs(np.cos(turn) - 0.5j * (index + 1 / index) * np.sin(turn))**-2
+    np.testing.assert_allclose(found["flux"], exact, rtol=5e-3)
 
 
 def test_an_h_mode_in_a_conductor_decays_at_its_exact_rate():
-    result = run(disk(3.831705970207512, "electric"), "field=Hz", "medium.conductivity=0.2", "time.end=20", "output.every=0.4", "probes=({ at = [0.2, 0.1]; })")
+    result = run(disk(3.831705970207512, "electric"), "field=Hz", "medium.conductivity=0.2", "time.end=20",
+                 "output.every=0.4", "probes=({ at = [0.2, 0.1]; })")
     assert mode_near(3.8317 / 2 / np.pi)["decay"] == pytest.approx(0.1, rel=1e-3)
     assert np.polyfit(result.t, np.log(result.energy), 1)[0] == pytest.approx(-0.2, rel=0.01)
 
 
-@pytest.mark.parametrize("field, conductivity, cfl", [("Hz", 1e6, 0.5), ("Hz", 30, 8), ("Hphi", 30, 0.5), ("Hphi", 1e4, 3)])
+@pytest.mark.parametrize("field, conductivity, cfl",
+                         [("Hz", 1e6, 0.5), ("Hz", 30, 8), ("Hphi", 30, 0.5), ("Hphi", 1e4, 3)])
 def test_a_conductor_under_an_h_is_stable(field, conductivity, cfl):
     scenario = f"""field = "{field}"; grid = {{ x = [0, 1]; y = [0, 1]; cells = 20; }}; time = {{ end = 1; }};
-        geometry = ( {{ shape = "circle"; center = [0.7, 0.6]; radius = 0.22; op = "cut"; }} ); initial = {{ u = "y*{ROUGH}"; }};
+        geometry = ( {{ shape = "circle"; center = [0.7, 0.6]; radius = 0.22; op = "cut"; }} );
+        initial = {{ u = "y*{ROUGH}"; }};
         materials = ( {{ shape = "ellipse"; center = [0.5, 0.3]; radii = [0.7, 0.15]; angle = 0.6; permittivity = 2;
                         conductivity = {conductivity}; }} ); boundary = {{ x_min = "magnetic"; }};"""
     result = long_run(scenario, cfl, steps=20000)

@@ -13,6 +13,7 @@ def assert_no_growth(result):
     assert size[-10:].max() <= 1.2 * size[1:10].max() + 1e-12 and size.max() <= 2 * size[0]
 
 
+@pytest.mark.covering
 @long
 @pytest.mark.parametrize("cfl", [0.5, 2, 10, 100])
 @pytest.mark.parametrize("shape", ["annulus", "star", "double circle"])
@@ -21,6 +22,7 @@ def test_energy_is_conserved(splitting, shape, cfl):
     assert drift(long_run(rough(shape, cells=30), cfl, f"scheme.splitting={splitting}")) < 1e-9
 
 
+@pytest.mark.covering
 @long
 @pytest.mark.parametrize("cfl", [0.5, 2, 100])
 @pytest.mark.parametrize("shape", ["annulus", "star"])
@@ -50,6 +52,7 @@ initial = { u = "sin(1e4*x*x + 3e4*y*z + 7e3*z)"; }; time = { end = 1; };"""
 @long
 @pytest.mark.parametrize("cfl", [0.5, 2, 10])
 class TestNothingGrowsByDefault:
+    @pytest.mark.covering
     @pytest.mark.parametrize("shape", ["disk", "annulus", "double circle"])
     def test_neumann_walls(self, shape, cfl):
         assert_no_growth(long_run(rough(shape, "neumann"), cfl))
@@ -57,6 +60,7 @@ class TestNothingGrowsByDefault:
     def test_outflow_with_an_obstacle(self, cfl):
         assert_no_growth(long_run(rough("disk"), cfl, OBSTACLE, "boundary.default=outflow"))
 
+    @pytest.mark.covering
     @pytest.mark.parametrize("scheme", [2, 4])
     def test_absorbing_layers_with_an_obstacle(self, scheme, cfl):
         layers = 'boundary.default={ type = "absorbing"; thickness = 1.1; }'

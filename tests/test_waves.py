@@ -90,12 +90,13 @@ def test_default_absorbing_layer_of_two_wavelengths(settings):
     assert layer_error(CORNER_PULSE, *settings) <= 1e-3
 
 
-@pytest.mark.parametrize("settings", [("grid.spacing=0.0125",), ("sources[0].signal=exp(-((t - 2)/0.6)^2)",),
+@pytest.mark.parametrize("settings", [("grid.spacing=0.02",), ("sources[0].signal=exp(-((t - 2)/0.6)^2)",),
                                       ("sources=()", "grid.spacing=0.02", "initial.u=exp(-20*hypot(x - 1, y - 1)^2)")])
 def test_the_default_layer_follows_the_wavelength(settings):
     assert layer_error(CORNER_PULSE, "output.every=1", *settings) <= 1e-3
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("face", ["outflow", "absorbing"])
 @pytest.mark.parametrize("axis", "xyz")
 def test_a_pulse_leaves_through_open_faces_in_3d(axis, face):

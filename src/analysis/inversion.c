@@ -40,9 +40,8 @@ static mw_mode *solve(mw_scope *scope, signal s, double low, double high, int *c
     harminv_data data =
         harminv_data_create(s.count, s.values, (low - s.shift) * s.dt, (high - s.shift) * s.dt,
                             (int)fmin(fmax(basis, 24), s.count / 2.0 - 1));
-    /* Harminv's later rounds keep only the modes in the band, and then those outside it bias them.
-     */
-    (low < 0 ? harminv_solve : harminv_solve_once)(data);
+    /* Harminv's later rounds drop waves, which then bias those that stay. */
+    harminv_solve_once(data);
     mw_mode *modes = MW_NEW(scope, mw_mode, (size_t)(*count = harminv_get_num_freqs(data)));
     for (int k = 0; k < *count; k++) {
         harminv_complex amplitude;

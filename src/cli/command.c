@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 
 enum { FIRST_CODE = 256 };
 

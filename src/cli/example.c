@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/decode.h"
 #include "cli/report.h"
-#include "scenario/decode.h"
 
 static void example(mw_invocation *call)
 {

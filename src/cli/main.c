@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/decode.h"
 #include "cli/command.h"
 #include "config.h"
-#include "scenario/decode.h"
 #include "sparse/cholesky.h"
 #include "store/files.h"
 

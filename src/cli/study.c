@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "base/decode.h"
 #include "cli/command.h"
 #include "picture/canvas.h"
-#include "scenario/decode.h"
 #include "store/files.h"
 
 static const char *true_path(mw_scope *scope, const char *path)

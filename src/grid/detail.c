@@ -115,6 +115,19 @@ static void row_about(const mw_detail *detail, const int index[MW_AXES], size_t 
     }
 }
 
+/* Where the links end, too few differences exist to be sure. That is worth a close look once, but
+ * not at every step. */
+static bool is_uneven(const double v[5], double step, bool thorough)
+{
+    const double early = fabs(v[3] - 3 * v[2] + 3 * v[1] - v[0]),
+                 late = fabs(v[4] - 3 * v[3] + 3 * v[2] - v[1]);
+    if (thorough || !isnan(early + late))
+        return !(early < step && late < step);
+    const double *three = isnan(v[1]) ? v + 2 : v;
+    return !(isnan(fmin(early, late)) ? fabs(three[2] - 2 * three[1] + three[0]) < step / 2
+                                      : fmin(early, late) < step);
+}
+
 /* Whether the cell is a suspect. `change` is the greatest from this node to a neighbour. */
 static bool screen(const mw_detail *detail, size_t node, int probes, suspect *cell, double *change)
 {
@@ -131,9 +144,8 @@ static bool screen(const mw_detail *detail, size_t node, int probes, suspect *ce
         const double step = before > after ? before : after;
         slack += step;
         *change = step > *change ? step : *change;
-        uneven = uneven ||
-                 (step > 1e-12 * fabs(own) && !(fabs(v[3] - 3 * v[2] + 3 * v[1] - v[0]) < step &&
-                                                fabs(v[4] - 3 * v[3] + 3 * v[2] - v[1]) < step));
+        uneven =
+            uneven || (step > 1e-12 * fabs(own) && is_uneven(v, step, detail->subject.thorough));
     }
     const mw_bounds box = probes ? cell_of(detail, cell->index) : (mw_bounds){0};
     for (int k = 0; k < probes; k++) {

@@ -279,10 +279,11 @@ static void finish(mw_operator *op)
     mw_team_reduce(grid->team, grid->scope, extremes, 2, MW_MAX);
     op->least_speed = 1 / sqrt(extremes[0]);
     op->greatest_speed = op->coarse_speed = 1 / sqrt(-extremes[1]);
-    double *const fields[] = {op->slowness, op->weight, op->conductance[0], op->conductance[1],
-                              op->conductance[2]};
-    for (size_t k = 0; k < MW_LENGTH(fields) && fields[k]; k++)
-        mw_grid_exchange(grid, fields[k], MW_WIDEST_STENCIL / 2);
+    double *const fields[] = {op->slowness,       op->loss,           op->weight,
+                              op->conductance[0], op->conductance[1], op->conductance[2]};
+    for (size_t k = 0; k < MW_LENGTH(fields); k++)
+        if (fields[k])
+            mw_grid_exchange(grid, fields[k], MW_WIDEST_STENCIL / 2);
     for (size_t node = 0; node < grid->held; node++)
         op->slowness[node] = op->slowness[node] > 0 ? op->slowness[node] : -extremes[1];
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 
 /* A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and not a comment. */
 static bool starts_comment(const char *at, bool first)

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 #include "scenario/evaluator.h"
 
 enum { DEEPEST = 100 };

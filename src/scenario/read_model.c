@@ -3,8 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/decode.h"
 #include "cad/formats.h"
-#include "scenario/decode.h"
 #include "scenario/reading.h"
 
 /* A model's size over the box's, or over a cell's, beyond which a unit is likely to be wrong. */

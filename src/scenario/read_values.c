@@ -1,7 +1,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 #include "scenario/reading.h"
 #include "scenario/samples.h"
 #include "store/sound.h"

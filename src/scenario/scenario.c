@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/decode.h"
 #include "config.h"
-#include "scenario/decode.h"
 #include "scenario/keys.h"
 #include "scenario/reading.h"
 

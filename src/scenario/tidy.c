@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 
 typedef struct {
     char closer;

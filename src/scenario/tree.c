@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 #include "scenario/tidy.h"
 
 static mw_setting *new_setting(mw_scope *scope, mw_setting_kind kind, mw_where where)

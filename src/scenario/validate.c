@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 #include "scenario/keys.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scenario/decode.h"
+#include "base/decode.h"
 #include "store/files.h"
 
 enum { PAIRS_A_LINE = 4 };

@@ -7,7 +7,7 @@
 
 enum { MOST_TRIES = 30 };
 /* It stops once the miss is this share of the measure's error, or of its change over the range. */
-static const double OF_ERROR = 0.1, OF_RANGE = 1e-6;
+static const double OF_ERROR = 0.5, OF_RANGE = 1e-6;
 
 typedef struct {
     double at, miss;

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <sys/statvfs.h>
 
+#include "base/decode.h"
 #include "base/machine.h"
-#include "scenario/decode.h"
 #include "store/files.h"
 #include "store/touchstone.h"
 #include "study/pool.h"

@@ -35,6 +35,5 @@ def main(count=300):
 | Warnings on runs within 1% | {np.sum((true < 0.01) & (warned == 1))} of {np.sum(true < 0.01)} |
 | `error_predicted` over the true error, median | {np.median(predicted / true):.2f} |
 | `error_estimate` within 0.5 to 3 times a true error under 20% | {near} of {len(ratio)} |
-| Within an `accuracy` of 1e-2 to 1e-4 | {np.sum(chosen <= 1)} of {len(chosen)};
-at most {chosen.max():.2f} of it |"""
-          )
+| Within an `accuracy` of 1e-2 to 1e-4 | {np.sum(chosen <= 1)} of {len(chosen)} |
+| The largest error over its `accuracy` | {chosen.max():.2f} |""")

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/decode.h"
 #include "cad/formats.h"
-#include "scenario/decode.h"
 #include "scenario/scenario.h"
 #include "scenario/table.h"
 #include "solver/simulation.h"

@@ -1,4 +1,4 @@
-#include "scenario/decode.h"
+#include "base/decode.h"
 
 #include <ctype.h>
 #include <errno.h>

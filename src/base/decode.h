@@ -1,6 +1,6 @@
 /* Text files as editors and spreadsheets save them, turned into UTF-8 with plain line ends. */
-#ifndef MW_SCENARIO_DECODE_H
-#define MW_SCENARIO_DECODE_H
+#ifndef MW_BASE_DECODE_H
+#define MW_BASE_DECODE_H
 
 #include "base/text.h"
 
