@@ -27,5 +27,5 @@ make --silent -C "$MOLTWAVE_BUILD" -j"$(nproc)" tests/unit/unit >/dev/null
 
 # Debian's Python modules belong to the system's Python, which may not be the first on PATH.
 cd "$root"
-OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1 \
+OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1 \
     exec /usr/bin/python3 -m pytest -c tests/pytest.ini -n "$(nproc)" "${selection[@]}" "$@"

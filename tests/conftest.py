@@ -12,26 +12,26 @@ def own_directory(tmp_path, monkeypatch):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="run every combination of a `covering` test's parameters")
+    parser.addoption("--all", action="store_true", help="also run the cases that repeat what others check")
     parser.addoption("--thin", type=int, default=1, help="of each test's cases, run only every Nth")
 
 
 def covering(cases):
     """A few of the cases, among which each value of each parameter occurs."""
+    def unseen(case):
+        return {repr(pair) for pair in case.callspec.params.items()} - seen
     cases, seen, kept = random.Random(0).sample(cases, len(cases)), set(), []
-    while True:
-        best = max(cases, key=lambda case: len(case.callspec.indices.items() - seen))
-        if seen >= best.callspec.indices.items():
-            return kept
+    while unseen(best := max(cases, key=lambda case: len(unseen(case)))):
         kept.append(best)
-        seen |= best.callspec.indices.items()
+        seen |= unseen(best)
+    return kept
 
 
 def pytest_collection_modifyitems(config, items):
-    kept = []
+    kept, everything = [], config.getoption("all")
     for _, cases in itertools.groupby(items, lambda item: item.function):
-        cases = list(cases)
-        if cases[0].get_closest_marker("covering") and not config.getoption("all"):
+        cases = [case for case in cases if everything or not case.get_closest_marker("extra")]
+        if cases[0].get_closest_marker("covering") and not everything:
             cases = covering(cases)
         kept += cases[::config.getoption("thin")]
     items[:] = kept

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("MOLTWAVE_BUILD", ROOT / "build")).resolve()
@@ -24,8 +25,13 @@ def moltwave(*arguments, status=0, launcher=(), program=PROGRAM, **options):
 def on_ranks(count):
     """The options of moltwave() that start the MPI build."""
     return {"launcher": ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1",
-                         "--mca", "btl", "self,vader", "--mca", "odls_base_sigkill_timeout", "0", "-n", str(count)],
+                         "--mca", "btl", "self,vader", "--mca", "odls_base_sigkill_timeout", "0",
+                         "--mca", "mpi_yield_when_idle", "1", "-n", str(count)],
             "program": str(MPI_BUILD / "moltwave")}
+
+
+def extra(*values):
+    return pytest.param(*values, marks=pytest.mark.extra)
 
 
 def report(*arguments, **options):
@@ -282,13 +288,14 @@ VARIED = {
     "3D": (busy(3), MIXED),
     "3D, few sources": (busy(3), FEW, "geometry=()", "scheme.method=diffusive"),
     "3D, outflow": (busy(3), OUTFLOW),
-    "3D, order 4": (busy(3), FOURTH, SPEED, 'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
+    "3D, order 4": (busy(3), FOURTH, "medium.speed=1 + 0.3*sin(3*x + z)", "sources[2].value=cos(2*x)*sin(t)",
+                    'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
     "local, 1D": (busy(1), LOCAL, LAYERS, RIGID),
     "local": (busy(2), LOCAL, MIXED, SPEED, FEW),
     "local, order 2": (busy(2), LOCAL, "scheme.order=2", "boundary.default=periodic", "geometry[1].wall.value=t^3*x"),
     "local, absorbing": (busy(2), LOCAL, LAYERS, RIGID, FEW),
     "local, implicit": (busy(2), LOCAL, OUTFLOW, RIGID, GRADED),
-    "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann"),
+    "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann", "sources[2].value=cos(2*x)*sin(t)"),
     "local, 3D, absorbing": (busy(3), LOCAL, SPEED, FEW,
                              'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
     "local, matter": (
@@ -305,3 +312,9 @@ VARIED = {
     "serial unsplit": (busy(2), "scheme.splitting=none", "geometry[0].wall=neumann", OUTFLOW),
     "serial unsplit, order 4": (busy(2), "scheme.splitting=none", FOURTH, LAYERS),
 }
+
+
+def varied(without=()):
+    """The names in VARIED that begin with none of these. Those whose every feature another has are extra."""
+    return [extra(name) if name in ("plain", "mixed faces", "absorbing", "3D, outflow", "local, absorbing") else name
+            for name in VARIED if not name.startswith(without)]

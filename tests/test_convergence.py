@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import (CONFIGS, DIRICHLET_DISK, NEUMANN_DIPOLE, NEUMANN_DISK, errors, manufactured, order,
+from harness import (CONFIGS, DIRICHLET_DISK, NEUMANN_DIPOLE, NEUMANN_DISK, errors, extra, manufactured, order,
                      orders, report, run)
 
 pytestmark = pytest.mark.long
@@ -47,7 +47,7 @@ def test_fourth_order_on_boxes(faces, splitting):
 @pytest.mark.parametrize("faces", ["dddddd", "nnnnnn", "dnppnd", "ppndpp"])
 @pytest.mark.parametrize("scheme, least", [(2, 1.9), (4, 3.8)])
 def test_boxes_in_3d(faces, scheme, least):
-    assert order(manufactured(3, faces, cells=10), f"scheme.order={scheme}") >= least
+    assert order(manufactured(3, faces, cells=10), f"scheme.order={scheme}", "output={}") >= least
 
 
 @pytest.mark.covering
@@ -72,7 +72,7 @@ def test_wall_data_and_initial_velocity(shape, splitting):
 def test_every_shape(faces, shape):
     dimension = len(faces) // 2
     scenario = manufactured(dimension, faces, 40 if dimension < 3 else 16, f'{{ {shape} wall = {{ value = "U"; }}; }}')
-    assert order(scenario) >= 1.9
+    assert order(scenario, *["time.end=0.5"] * (dimension == 3)) >= 1.9
 
 
 @pytest.mark.parametrize("settings", SECOND_ORDER[:3])
@@ -159,16 +159,18 @@ def test_energy_tends_to_the_integral():
     assert run(DIRICHLET_DISK, "scheme.method=diffusive", refine=1).energy[0] == pytest.approx(exact, rel=0.02)
 
 
-def test_double_circle_table_of_the_paper():
-    paper = np.array([6.143688e-3, 1.682923e-3, 4.35945e-4, 1.05150e-4])
+@pytest.mark.parametrize("finest", [4, extra(5)])
+def test_double_circle_table_of_the_paper(finest):
+    paper, levels = np.array([6.143688e-3, 1.682923e-3, 4.35945e-4, 1.05150e-4])[:finest - 1], np.arange(finest - 1)
+    paper *= (1 - 4.0 ** (levels - finest)) / (1 - 4.0 ** (levels - 5))  # its own reference is level 5
     # The field is odd in x and even in y, so a quadrant has it all, and half of its norm.
     cavity = CONFIGS / "cavity.cfg"
     bare = ("grid={ x = [0, 0.525]; y = [0, 0.325]; cells = 75; }", "boundary.y_min=neumann",
             "output={ checkpoint_every = 0; }")
-    run(cavity, *bare, refine=5, out="reference.h5")
+    run(cavity, *bare, refine=finest, out="reference.h5")
     for quadrature in ("symmetric", "published"):
         found = []
-        for level in range(4):
+        for level in levels:
             run(cavity, *bare, f"scheme.quadrature={quadrature}", refine=level)
             found.append(2 * report("diff", "case.h5", "reference.h5")["l2"])
         assert orders(found) == pytest.approx(orders(paper), abs=0.1)

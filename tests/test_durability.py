@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import PROGRAM, VARIED, Result, busy, moltwave, refusal, report, run, sets, write
+from harness import PROGRAM, VARIED, Result, busy, moltwave, refusal, report, run, sets, varied, write
 
 KEPT = ("u", "t", "energy", "probes/u", "probes/time", "transform/real", "transform/imag")
 STEP = "time.step=0.05"
@@ -52,7 +52,7 @@ def running(*settings, flags=()):
             process.kill()
 
 
-@pytest.mark.parametrize("case", VARIED)
+@pytest.mark.parametrize("case", varied())
 def test_extending_a_run_equals_an_unbroken_one(case):
     settings = *VARIED[case], STEP, "output.every=0.25"
     expected = run(*settings, out="whole.h5")

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.special import hankel1
 
-from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, echo, errors, long_run, manufactured, order,
-                     orders, refusal, report, rigid_ball, run, sizes, warnings, write)
+from harness import (CORNER_PULSE, LOCAL, NEUMANN_DISK, disk, drift, echo, errors, extra, long_run, manufactured,
+                     order, orders, refusal, report, rigid_ball, run, sizes, warnings, write)
 from shapes import random_geometry
 
 BURST = "sin(2*pi*(t - 2)) * exp(-((t - 2)/0.6)^2)"
@@ -146,7 +146,6 @@ geometry = ( {{ shape = "rectangle"; min = [-99, 0.013]; max = [99, 0.931]; wall
 sources = ( {{ type = "point"; at = [0.8, 0.61]; signal = "{BURST}"; }} ); time = {{ end = 12; }};
 output = {{ every = 0.25; }};"""
 SMALL_BOX = CORNER_PULSE.replace("[0, 2]", "[0, 0.6]")
-THIN_LAYERS = 'boundary.default={ type = "absorbing"; thickness = 0.6; }'
 
 
 @pytest.mark.covering
@@ -162,11 +161,11 @@ def test_the_echo_in_a_rigid_duct(signal):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (SMALL_BOX, 0.75), (SMALL_BOX, 30)],
+@pytest.mark.parametrize("scenario, cfl", [(DUCT, 0.5), (DUCT, 4), (SMALL_BOX, 0.75), extra(SMALL_BOX, 30)],
                          ids=["duct", "duct, implicit", "box", "box, implicit"])
 def test_layers_neither_drift_nor_grow(scenario, cfl):
     result = long_run(
-        scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()", *[THIN_LAYERS] * (cfl == 30),
+        scenario, cfl, LOCAL, "grid.spacing=0.1", "sources=()",
         "initial={ u = \"sin(1e4*x*x + 3e4*y^3)\"; ut = \"exp(-9*(x - 1)^2 - 9*(y - 0.5)^2) + sin(7e3*x*y)\"; }")
     peaks = np.nanmax(np.abs(result.u), axis=(1, 2))
     assert peaks[10:].max() <= 1.001 * peaks[1:10].max() and peaks.max() < 4

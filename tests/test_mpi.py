@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import CONFIGS, VARIED, Result, busy, moltwave, on_ranks, report, run, sets, write
+from harness import CONFIGS, VARIED, Result, busy, extra, moltwave, on_ranks, report, run, sets, varied, write
 
 pytestmark = pytest.mark.long
 
@@ -17,7 +17,7 @@ def assert_agree(result, serial):
                                    err_msg=name)
 
 
-@pytest.mark.parametrize("cfl", [2, 50])
+@pytest.mark.parametrize("cfl", [extra(2), 50])
 def test_one_to_four_ranks_agree(cfl):
     case = busy(2), f"time.cfl={cfl}", "time.end=10", "output.every=5"
     serial = run(*case)
@@ -25,7 +25,7 @@ def test_one_to_four_ranks_agree(cfl):
         assert_agree(run(*case, **on_ranks(ranks)), serial)
 
 
-@pytest.mark.parametrize("case", [name for name in VARIED if not name.startswith(("1D", "serial", "local, 1D"))])
+@pytest.mark.parametrize("case", varied(("1D", "serial", "local, 1D")))
 def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
     settings = *VARIED[case], "time.step=0.05"
     run(*settings, "time.end=0.6", **on_ranks(3))
@@ -48,7 +48,8 @@ def test_an_error_on_any_rank_ends_all_with_one_message(settings, status, cause)
 def test_ranks_hold_only_their_share_of_a_dataset():
     with h5py.File("in.h5", "w") as file:
         file["c"] = 1 + np.add.outer(np.linspace(0, 1, 4000), np.linspace(0, 1, 4000) ** 2)
-    case = "run", write(busy(2)), "--set", 'medium.speed={ file = "in.h5"; dataset = "c"; }', "--refine", 2
+    case = "run", write(busy(2)), "--set", 'medium.speed={ file = "in.h5"; dataset = "c"; }', "--refine", 2, \
+        "--set", "sources=()", "--set", "time.end=0.1"
     serial, shared = report(*case, "--threads", 2), report(*case, "-o", "shared.h5", **on_ranks(4))
     assert shared["peak_memory_bytes"] < serial["peak_memory_bytes"] - 0.5 * 8 * 4000**2
     assert_agree(Result("shared.h5"), Result("case.h5"))

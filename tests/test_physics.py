@@ -39,6 +39,7 @@ def two_media(medium):
         initial = {{ u = "U"; }}; exact = "U*cos({omega}*t)";"""
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("settings", [[], ["scheme.splitting=none", "time.cfl=0.5"]])
 @pytest.mark.parametrize("medium", [
     'materials = ( { shape = "rectangle"; min = [0.413, 0]; max = [1, 1]; speed = 2; density = 3; } );',

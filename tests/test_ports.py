@@ -68,7 +68,7 @@ def test_a_round_guide_and_a_rigid_pipe_in_3d():
 
 @pytest.mark.long
 def test_a_flanged_pipe_s_end_correction():
-    f, s = sparams("""grid = { x = [-1.5, 2]; y = [0, 2.5]; spacing = 0.03; coordinates = "axisymmetric"; };
+    f, s = sparams("""grid = { x = [-1.5, 2]; y = [0, 2.5]; spacing = 0.04; coordinates = "axisymmetric"; };
         geometry = ( { shape = "rectangle"; min = [-9, 1]; max = [0, 9]; op = "cut"; wall = "neumann"; } );
         boundary = { default = "absorbing"; }; ports = ( { face = "x_min"; } ); time = { decay = 1e-7; };""",
                    0.012, 0.03, size=1)

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from harness import PROGRAM, long_run, run, sizes, write
+from harness import PROGRAM, extra, long_run, run, sizes, write
 
 SCHEMES = ["", "", "", "order = 4;", "order = 4;", 'method = "diffusive";', 'splitting = "none";',
            'splitting = "corrected";', 'splitting = "averaged";', "dissipation = 0.2;"]
@@ -54,7 +54,7 @@ def accepted_scenario(chance):
             return scenario
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(12), *map(extra, range(12, 40))])
 def test_random_scenario(seed):
     chance = random.Random(seed)
     scenario, cfl = accepted_scenario(chance), chance.choice([0.5, 1, 2, 4])

@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 
-from harness import CONFIGS, ROUGH, drift, long_run, moltwave, refusal, rough, run, sizes, warnings, write, Result
+from harness import (CONFIGS, ROUGH, Result, drift, extra, long_run, moltwave, refusal, rough, run, sizes, warnings,
+                     write)
 
 long = pytest.mark.long
 OBSTACLE = 'geometry=({ shape = "circle"; center = [0.21, 0.1]; radius = 0.37; op = "cut"; })'
@@ -50,7 +51,7 @@ initial = { u = "sin(1e4*x*x + 3e4*y*z + 7e3*z)"; }; time = { end = 1; };"""
 
 
 @long
-@pytest.mark.parametrize("cfl", [0.5, 2, 10])
+@pytest.mark.parametrize("cfl", [0.5, extra(2), 10])
 class TestNothingGrowsByDefault:
     @pytest.mark.covering
     @pytest.mark.parametrize("shape", ["disk", "annulus", "double circle"])

@@ -34,6 +34,7 @@ time = {{ end = 50; cfl = 1; }}; output = {{ frequencies = [1]; transform_from =
     assert (envelope.max() - envelope.min()) / (envelope.max() + envelope.min()) == pytest.approx(0.1716, abs=0.012)
 
 
+@pytest.mark.covering
 @pytest.mark.parametrize("setting", ["scheme.order=2", "scheme.order=4", "scheme.quadrature=published"])
 @pytest.mark.parametrize("x, y", [(0, 0), (0.0125, 0.0125), (0.004, -0.019)])
 def test_point_source_in_free_space(x, y, setting):

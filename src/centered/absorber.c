@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* B is built on differences of this order, so it leaves a wave alone until it is a few cells long.
  * Its rate is counted for each time that a wave crosses a cell. */
@@ -90,29 +91,50 @@ static bool in_layer(const mw_absorber *absorber, int axis, int position)
 
 typedef enum { REMEMBER, SUBTRACT, FILTER } action;
 
-static void filter_part(const mw_absorber *absorber, int axis, const int index[MW_AXES], int first,
-                        int last, double *field)
+/* Along x. Within REACH of a row's ends, some of the band has no node to act on. */
+static void filter_along(const mw_absorber *absorber, size_t row, int first, int last,
+                         double *field)
+{
+    double *const *band = absorber->band[0], *out = field + row;
+    const double *in = absorber->change + row;
+    const int count = absorber->grid->count[0];
+    const int from = first < REACH ? REACH : first,
+              to = last > count - REACH ? count - REACH : last;
+    for (int n = 0; n < 2 * REACH; n++) {
+        const int i = n < REACH ? n : count - 2 * REACH + n;
+        for (int k = -REACH; k <= REACH && i >= first && i < last && (n < REACH || i >= REACH); k++)
+            out[i] -= i + k >= 0 && i + k < count ? band[k + REACH][i] * in[i + k] : 0;
+    }
+#pragma omp simd
+    for (int i = from; i < to; i++) {
+        double value = out[i];
+#pragma GCC unroll 7
+        for (int k = 0; k < BAND; k++)
+            value -= band[k][i] * in[i + k - REACH];
+        out[i] = value;
+    }
+}
+
+static void filter_across(const mw_absorber *absorber, int axis, const int index[MW_AXES],
+                          double *field)
 {
     const mw_grid *grid = absorber->grid;
-    double *out = field + mw_grid_node(grid, index);
-    for (int k = -REACH; k <= REACH; k++) {
-        const double *band = absorber->band[axis][k + REACH];
+    double *out = field + mw_grid_node(grid, index), weight[BAND];
+    const double *in[BAND];
+    const int count = grid->count[0];
+    for (int k = 0; k < BAND; k++) {
         int other[MW_AXES] = {0, index[1], index[2]};
-        if (axis == 0) {
-            const double *in = absorber->change + mw_grid_node(grid, other);
-            const int from = first + k < 0 ? -k : first,
-                      to = last + k > grid->count[0] ? grid->count[0] - k : last;
+        weight[k] = absorber->band[axis][k][index[axis]];
+        other[axis] += weight[k] != 0 ? k - REACH : 0;
+        in[k] = absorber->change + mw_grid_node(grid, other);
+    }
 #pragma omp simd
-            for (int i = from; i < to; i++)
-                out[i] -= band[i] * in[i + k];
-        } else if (band[index[axis]] != 0) {
-            other[axis] += k;
-            const double *in = absorber->change + mw_grid_node(grid, other),
-                         weight = band[index[axis]];
-#pragma omp simd
-            for (int i = first; i < last; i++)
-                out[i] -= weight * in[i];
-        }
+    for (int i = 0; i < count; i++) {
+        double value = out[i];
+#pragma GCC unroll 7
+        for (int k = 0; k < BAND; k++)
+            value -= weight[k] * in[k][i];
+        out[i] = value;
     }
 }
 
@@ -136,6 +158,17 @@ static void drain_ends(const mw_absorber *absorber, const int index[MW_AXES], do
     }
 }
 
+/* The layers at the ends of rows are too short for the processor to foresee. */
+static void fetch_ends(const mw_absorber *absorber, size_t row, const double *field)
+{
+    const mw_grid *grid = absorber->grid;
+    const size_t later = row + 2 * grid->stride[1];
+    for (int i = 0; i < absorber->inner[0][0] && later < grid->nodes; i += MW_TILE)
+        __builtin_prefetch(field + later + i);
+    for (int i = absorber->inner[0][1]; i < grid->count[0] && later < grid->nodes; i += MW_TILE)
+        __builtin_prefetch(field + later + i);
+}
+
 static void work_on_row(const mw_absorber *absorber, action what, const int index[MW_AXES],
                         const double *in, double *out)
 {
@@ -143,19 +176,23 @@ static void work_on_row(const mw_absorber *absorber, action what, const int inde
     const size_t row = mw_grid_node(grid, index);
     const bool whole = in_layer(absorber, 1, index[1]) || in_layer(absorber, 2, index[2]);
     const int parts[2][2] = {{0, absorber->inner[0][0]}, {absorber->inner[0][1], grid->count[0]}};
+    fetch_ends(absorber, row, in);
+    fetch_ends(absorber, row, out);
     for (int p = 0; p < 2 && what == FILTER; p++) {
-        filter_part(absorber, 0, index, parts[p][0], parts[p][1], out);
+        filter_along(absorber, row, parts[p][0], parts[p][1], out);
         if (in_layer(absorber, p + 1, index[p + 1]))
-            filter_part(absorber, p + 1, index, 0, grid->count[0], out);
+            filter_across(absorber, p + 1, index, out);
     }
     if (what == FILTER)
         drain_ends(absorber, index, out);
     for (int p = 0; p < 2 && what != FILTER; p++) {
         const int last = whole && p == 0 ? parts[1][0] : parts[p][1];
+        if (what == REMEMBER)
+            memcpy(out + row + parts[p][0], in + row + parts[p][0],
+                   (size_t)(last - parts[p][0]) * sizeof *out);
 #pragma omp simd
-        for (int i = parts[p][0]; i < last; i++)
-            out[row + (size_t)i] =
-                in[row + (size_t)i] - (what == SUBTRACT ? out[row + (size_t)i] : 0);
+        for (int i = what == REMEMBER ? last : parts[p][0]; i < last; i++)
+            out[row + (size_t)i] = in[row + (size_t)i] - out[row + (size_t)i];
     }
 }
 
@@ -180,7 +217,7 @@ void mw_absorber_filter(mw_absorber *absorber, double *next, double *also)
 {
     work(absorber, SUBTRACT, next, absorber->change);
     mw_grid_exchange(absorber->grid, absorber->change, REACH);
-    work(absorber, FILTER, NULL, next);
+    work(absorber, FILTER, absorber->change, next);
     if (also)
-        work(absorber, FILTER, NULL, also);
+        work(absorber, FILTER, absorber->change, also);
 }

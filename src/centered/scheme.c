@@ -100,6 +100,25 @@ static mw_rimmed corrected_solid(mw_routine *routine, mw_rimmed in, mw_rimmed fi
     return mw_rimmed_sum(0.5, in, -0.25, plus(down, reflect(routine, 2, chains[0])));
 }
 
+/* Where the sweeps commute, C = ½ − ½ p_x p_y p_z, in half as many. */
+static mw_rimmed corrected_box(mw_routine *routine, mw_rimmed in)
+{
+    mw_rimmed turned = in;
+    for (int k = 0; k < grid_of(routine)->dimension; k++)
+        turned = reflect(routine, nth_axis(routine, true, k), turned);
+    return mw_rimmed_sum(0.5, in, -0.5, turned);
+}
+
+static mw_rimmed corrected(mw_routine *routine, mw_rimmed in, mw_rimmed first[MW_AXES])
+{
+    const mw_grid *grid = grid_of(routine);
+    if (scheme_of(routine)->order == 2 && mw_sweeps_commute(grid) &&
+        !mw_problem_has_wall_data(grid->problem))
+        return corrected_box(routine, in);
+    return grid->dimension == 2 ? corrected_plane(routine, in, first)
+                                : corrected_solid(routine, in, first, NULL);
+}
+
 static bool uses_corrected(const mw_routine *routine)
 {
     return scheme_of(routine)->splitting == MW_CORRECTED && grid_of(routine)->dimension > 1;
@@ -120,10 +139,8 @@ static mw_rimmed second_order(mw_routine *routine, const mw_sweep_state *state, 
         fed.sum = u.sum;
         fed.source = state->source;
     }
-    const mw_rimmed v = !uses_corrected(routine) ? minus(u, smooth(routine, fed, false))
-                        : grid_of(routine)->dimension == 2
-                            ? corrected_plane(routine, u, first)
-                            : corrected_solid(routine, u, first, NULL);
+    const mw_rimmed v = uses_corrected(routine) ? corrected(routine, u, first)
+                                                : minus(u, smooth(routine, fed, false));
     return apart ? minus(v, smooth(routine, source, impulses)) : v;
 }
 
