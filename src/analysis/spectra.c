@@ -97,13 +97,13 @@ static void transform_probes(mw_scope *scope, const mw_result *result, mw_curve 
     for (size_t first = 0; first < result->samples; first += ROWS) {
         const size_t rows = result->samples - first < ROWS ? result->samples - first : ROWS;
         mw_result_read_samples(result, first, rows, times, values);
-        for (size_t k = 0; k < rows * probes; k++) {
-            peak = fmax(peak, fabs(values[k]));
-            tail = 50 * (first + k / probes + 1) > 49 * result->samples
-                       ? fmax(tail, fabs(values[k]))
-                       : 0;
-            values[k] /=
-                first + k / probes == 0 || first + k / probes + 1 == result->samples ? 2 : 1;
+        for (size_t row = 0, sample = first; row < rows; row++, sample++) {
+            for (double *value = values + row * probes; value < values + (row + 1) * probes;
+                 value++) {
+                peak = fmax(peak, fabs(*value));
+                tail = 50 * (sample + 1) > 49 * result->samples ? fmax(tail, fabs(*value)) : 0;
+                *value /= sample == 0 || sample + 1 == result->samples ? 2 : 1;
+            }
         }
         for (size_t k = 0; k < count; k++) {
             const double rate = 2 * MW_PI * curves->frequencies[k];

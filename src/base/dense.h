@@ -6,6 +6,10 @@
 
 #include "base/scope.h"
 
+#ifndef CMPLX /* glibc has it for gcc alone */
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 /* In place, with e^(−2πi jk/count). The count is a power of 2. */
 void mw_fourier(double complex *values, size_t count);
 

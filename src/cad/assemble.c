@@ -37,7 +37,7 @@ static uint32_t *find_bodies(const mw_soup *soup, const mw_joints *joints, meeti
     for (uint32_t n = 0; n < soup->count; n++)
         parent[n] = n;
     for (size_t turn = 0; turn < 2 * joints->count; turn++) {
-        const size_t j = turn % joints->count;
+        const size_t j = turn < joints->count ? turn : turn - joints->count;
         const uint32_t *from = at.items + at.first[j], *to = at.items + at.first[j + 1];
         bool open = false;
         if ((to - from > 2) != (turn >= joints->count))

@@ -4,6 +4,7 @@
 
 #include <complex.h>
 
+#include "base/dense.h"
 #include "operator/operator.h"
 
 /* It has uᴴMu = 1, and an imaginary part only if a periodic face has a phase. */

@@ -58,9 +58,10 @@ static void add_node(mw_scope *scope, const mw_local_plan *plan, const mw_cursor
         double row[MW_SPAN];
         mw_window_row(&window, &plan->series[stage], MW_BOTH_SIDES, row);
         for (int k = 0; k < MW_SPAN; k++) {
-            int index[MW_AXES] = {at->index[0], at->index[1], at->index[2]};
+            int index[MW_AXES];
             double point[MW_AXES];
-            index[axis] += k - MW_REACH;
+            for (int a = 0; a < MW_AXES; a++)
+                index[a] = at->index[a] + (a == axis ? k - MW_REACH : 0);
             const int step =
                 row[k] == 0 ? 0 : mw_grid_in_layer(grid, index) - mw_grid_in_layer(grid, at->index);
             if (step == 0)

@@ -1,5 +1,6 @@
 #include "operator/blend.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -212,7 +213,8 @@ static mw_blend sum_in(mw_blender *self, mw_bounds box, int axis)
 {
     const mw_grid *grid = self->grid;
     const mw_region *region = &grid->problem->region;
-    int axes[MW_AXES];
+    int axes[MW_AXES] = {0};
+    assert(grid->dimension > 0 && grid->dimension <= MW_AXES);
     for (int a = 0; a < grid->dimension; a++) {
         const double beyond = region->low[a] - box.low[a],
                      share = beyond / (box.high[a] - box.low[a]);

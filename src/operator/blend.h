@@ -34,7 +34,7 @@ typedef struct {
 mw_blender *mw_blender_new(mw_scope *scope, const mw_grid *grid);
 /* The stripes of a line from `low` to `high`, valid until the next call. Their number is `count`.
  * With `walled`, those outside the domain are of no matter. */
-const mw_stripe *mw_stripes(mw_blender *blender, int axis, const double point[MW_AXES], double low,
+const mw_stripe *mw_stripes(mw_blender *self, int axis, const double point[MW_AXES], double low,
                             double high, bool walled);
 /* With a share of 0 if a value makes no sense there; if `strict`, that is refused. */
 mw_blend mw_blend_at(const mw_grid *grid, int material, const double point[MW_AXES], bool strict);
@@ -42,6 +42,6 @@ mw_blend mw_blend_at(const mw_grid *grid, int material, const double point[MW_AX
  * to leave out the lean. */
 void mw_blend_extend(mw_blend *line, mw_blend part, double from, double to, double total);
 /* MW_HEAVINESS is the inverse of the mean of 1/(ρ's mean along the axis). */
-mw_blend mw_blend_in(mw_blender *blender, mw_bounds box, int axis);
+mw_blend mw_blend_in(mw_blender *self, mw_bounds box, int axis);
 
 #endif

@@ -1,5 +1,6 @@
 #include "operator/matter.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "grid/detail.h"
@@ -182,6 +183,7 @@ static void sample_link(const sampler *work, const mw_cursor *at, int material, 
     const double gap = grid->axis[axis].gap[at->index[axis]];
     size_t before = at->node;
     double point[MW_AXES];
+    assert(axis < MW_AXES);
     if (mw_grid_aperture(grid, at->index, axis, &before) == 0)
         return;
     mw_grid_point(grid, at->index, point);

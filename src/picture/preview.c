@@ -162,7 +162,8 @@ static void draw_instruments(mw_outline *outline, const mw_problem *problem, mw_
     }
 }
 
-static void draw_legend(mw_canvas *canvas, const mw_problem *problem, mw_outline *const *outlines)
+static void draw_legend(mw_canvas *canvas, const mw_problem *problem, mw_outline *const *outlines,
+                        int count)
 {
     const char *names[MW_MARKS] = {"Dirichlet", "Neumann",   "periodic", "outflow",
                                    "absorbing", "impedance", "port",     "axis",
@@ -171,7 +172,7 @@ static void draw_legend(mw_canvas *canvas, const mw_problem *problem, mw_outline
         names[k] = k == mw_problem_is_magnetic(problem) ? "electric" : "magnetic";
     for (int mark = 0; mark < MW_MARKS; mark++) {
         bool present = mark == MW_MARK_SOURCE && problem->source_count;
-        for (int k = 0; k < canvas->panel_count; k++)
+        for (int k = 0; k < count; k++)
             present = present || outlines[k]->counts[mark];
         if (present)
             mw_canvas_legend(canvas, mw_mark_strokes[mark], names[mark]);
@@ -239,6 +240,6 @@ void mw_preview(mw_scope *scope, const mw_problem *problem, const char *slice, c
     }
     if (canvas->look.bar)
         mw_canvas_colour_bar(canvas, self.low, self.high, property_name(&self));
-    draw_legend(canvas, problem, outlines);
+    draw_legend(canvas, problem, outlines, count);
     mw_canvas_save(canvas);
 }

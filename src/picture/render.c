@@ -120,7 +120,7 @@ static void sweep_plane(const painter *p, const view *v, uint32_t *pixels)
         spots[0].cell = 0;
         for (int column = apart / 2; column < panel->width; column += apart) {
             const int pixel = row * panel->width + column;
-            double at[2], sum[2];
+            double at[2], sum[2] = {0};
             for (int k = 0; k < 2; k++)
                 spots[k] = find_spot(
                     p->result->at[mw_plane_axis(v->plane, k)], v->count[k],

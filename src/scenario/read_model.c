@@ -87,7 +87,9 @@ void mw_check_scale(const mw_reading *r, const mw_region *shapes)
     for (const mw_shape *shape = shapes->shapes; shape < shapes->shapes + shapes->shape_count;
          shape++) {
         double size = 0, side = 0, spacing = 0;
-        for (int a = 0; a < box->dimension && shape->model && !shape->part; a++) {
+        if (!shape->model || shape->part)
+            continue;
+        for (int a = 0; a < box->dimension; a++) {
             size = fmax(size, shape->model->bounds.high[a] - shape->model->bounds.low[a]);
             side = fmax(side, box->high[a] - box->low[a]);
             spacing = fmax(spacing, (box->high[a] - box->low[a]) / (double)problem->cells[a]);

@@ -62,10 +62,10 @@ static mw_cholesky *factor(mw_scope *scope, const section *of, double shift)
     const mw_grid *grid = of->op->grid;
     mw_system system = {of->lines};
     for (size_t line = 0; line < of->lines; line++) {
-        int index[MW_AXES];
+        int index[MW_AXES] = {0};
         double diagonal = index_of(of, line, index) ? shift * of->mass[line] : 1;
         for (int a = 0; a < grid->dimension && of->mass[line] > 0; a++) {
-            size_t before;
+            size_t before = 0;
             const double link = a == of->guide->axis ? 0 : mw_link(of->op, index, a, &before);
             diagonal += link + (a == of->guide->axis
                                     ? 0

@@ -16,7 +16,7 @@ typedef struct {
 
 /* Collective: the ranks share out the runs. `watch` is told of each step of each run, and its
  * answer is not used. */
-mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *problem, mw_team *team,
+mw_sparams mw_sparams_find(mw_scope *scope, const mw_problem *given, mw_team *team,
                            const double *frequencies, size_t count, mw_watcher *watch, void *data);
 
 #endif

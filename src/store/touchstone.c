@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/decode.h"
+#include "base/dense.h"
 #include "store/files.h"
 
 enum { PAIRS_A_LINE = 4 };

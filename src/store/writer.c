@@ -1,5 +1,6 @@
 #include "store/writer.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -147,6 +148,7 @@ static hid_t lay_out(mw_writer *writer)
         mw_scale_new(writer->hdf, LIST_NAMES[TIME], H5T_IEEE_F64LE, NULL, LIST_CHUNK,
                      mw_problem_is_si(problem) ? "s" : NULL);
     for (int k = TIME + 1; k < writer->list_count; k++) {
+        assert(k < LISTS);
         writer->lists[k] =
             mw_list_new(writer->hdf, LIST_NAMES[k], H5T_IEEE_F64LE, NULL, LIST_CHUNK);
         mw_scale_attach(writer->hdf, writer->lists[k], time, 0);

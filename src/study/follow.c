@@ -1,5 +1,6 @@
 /* A mode is followed by its shape, on a lattice that stretches with the box. Where several have one
  * frequency, any mix of them is a mode, so the shape that goes on is the nearest such mix. */
+#include <assert.h>
 #include <math.h>
 
 #include "study/study.h"
@@ -16,6 +17,7 @@ static size_t lattice_size(const mw_result *modes)
 static size_t *lattice_nodes(mw_scope *scope, const mw_result *modes)
 {
     const size_t side = SIDES[modes->dimension - 1];
+    assert(side > 0);
     size_t *nodes = MW_NEW(scope, size_t, lattice_size(modes)),
            *nearest = MW_NEW(scope, size_t, side);
     for (size_t a = 0, stride = 1, run = 1; a < (size_t)modes->dimension;
@@ -26,8 +28,9 @@ static size_t *lattice_nodes(mw_scope *scope, const mw_result *modes)
                    (at[node] + at[node + 1]) / 2 <
                        at[0] + length * ((double)k + 0.5) / (double)side)
                 node++;
-        for (size_t k = 0; k < lattice_size(modes); k++)
-            nodes[k] += stride * nearest[k / run % side];
+        for (size_t k = 0, place = 0; k < lattice_size(modes); k += run, place = (place + 1) % side)
+            for (size_t n = k; n < k + run; n++)
+                nodes[n] += stride * nearest[place];
     }
     return nodes;
 }

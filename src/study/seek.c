@@ -49,7 +49,7 @@ static void begin(mw_study *study, const char *const *lists, size_t count, const
     char *end = NULL;
     ends[0] = *start ? strtod(start + 1, &end) : NAN;
     ends[1] = end && (*end == ':' || *end == ',') ? strtod(end + 1, &end) : NAN;
-    if (!(ends[0] < ends[1]) || !isfinite(ends[1] - ends[0]) || *end)
+    if (!end || !(ends[0] < ends[1]) || !isfinite(ends[1] - ends[0]) || *end)
         mw_refuse(study->scope, MW_NOWHERE,
                   "--tune takes a key and a rising range, as in --tune parameters.radius=100:105");
     all[0] = mw_format(study->scope, "%.*s=%.10g", (int)(start - range), range, ends[0]);

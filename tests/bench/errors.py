@@ -2,12 +2,14 @@
 import os
 import random
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 from exact import KINDS, Trial
-from harness import run
+from harness import Result, moltwave, run, sets, write
+from travel import Pulse, chosen_settings, misfit
 
 
 def measure(seed):
@@ -25,6 +27,31 @@ def measure(seed):
     return row
 
 
+def whole_command(case, accuracy, *settings):
+    start = time.perf_counter()
+    moltwave("run", write(case.scenario), *["--accuracy", accuracy] * (not settings), *sets(settings), "--threads", 1)
+    seconds, result = time.perf_counter() - start, Result("case.h5")
+    return seconds if misfit(result.u[-1], case.exact(len(result.x) - 1, case.end)) <= accuracy else np.inf
+
+
+def best_by_search(case, accuracy, stencil):
+    """The loosest prediction whose settings truly meet the accuracy, by bisection."""
+    low, high, best = accuracy, 8 * accuracy, np.inf
+    for _ in range(4):
+        middle = np.sqrt(low * high)
+        seconds = whole_command(case, accuracy, *chosen_settings(case, middle, f"scheme.stencil={stencil}"))
+        low, high, best = (middle, high, min(best, seconds)) if np.isfinite(seconds) else (low, middle, best)
+    return best
+
+
+def price_of_choosing(accuracy=1e-3):
+    for case in (Pulse(2, 0.005), Pulse(3, 0.035)):
+        best = min(best_by_search(case, accuracy, stencil) for stencil in (8, 12))
+        seconds = min(whole_command(case, accuracy) for _ in range(2))
+        print(f"| The whole command with `accuracy` over the best settings found, {case.dimension}D pulse | "
+              f"{seconds / best:.2g} ({seconds:.2g} s and {best:.2g} s) |", flush=True)
+
+
 def main(count=300):
     with ProcessPoolExecutor() as pool:
         true, predicted, estimate, warned, chosen = np.array(list(pool.map(measure, range(count)))).T
@@ -37,3 +64,4 @@ def main(count=300):
 | `error_estimate` within 0.5 to 3 times a true error under 20% | {near} of {len(ratio)} |
 | Within an `accuracy` of 1e-2 to 1e-4 | {np.sum(chosen <= 1)} of {len(chosen)} |
 | The largest error over its `accuracy` | {chosen.max():.2f} |""")
+    price_of_choosing()

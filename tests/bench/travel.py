@@ -103,16 +103,21 @@ def devito_contender(case, order, tolerance=TOLERANCE):
     return min((runner(*setting) for setting in settings[:2]), key=lambda measure: min(measure()[1] for _ in range(2)))
 
 
+def chosen_settings(case, accuracy, *given):
+    chosen = report("check", write(case.scenario), "--accuracy", accuracy, *sets(given))
+    return [LOCAL, f"grid.cells={chosen['grid'][0] - 1}", f"time.step={chosen['dt']}",
+            f"scheme.stencil={chosen['stencil']}", *[f"scheme.fit={chosen.get('fit')}"] * ("fit" in chosen)]
+
+
 def own_contender(case, tolerance=TOLERANCE):
     """What `accuracy` chooses, asked for as little as still meets the tolerance."""
     def runner(accuracy):
-        chosen = report("check", write(case.scenario), "--accuracy", accuracy)
-        cells = chosen["grid"][0] - 1
-        settings = [LOCAL, f"grid.cells={cells}", f"time.step={chosen['dt']}", f"scheme.stencil={chosen['stencil']}",
-                    *[f"scheme.fit={chosen.get('fit')}"] * ("fit" in chosen)]
-        truth = case.exact(cells, case.end)
-        return lambda: (lambda done:
-                        (misfit(Result("case.h5").u[-1], truth), done["step_seconds"]))(timed(case.scenario, *settings))
+        settings = chosen_settings(case, accuracy)
+
+        def measure():
+            seconds, result = timed(case.scenario, *settings)["step_seconds"], Result("case.h5")
+            return misfit(result.u[-1], case.exact(len(result.x) - 1, case.end)), seconds
+        return measure
     return next(measure for measure in map(runner, tolerance * 3.6 * 0.9 ** np.arange(30)) if measure()[0] <= tolerance)
 
 
