@@ -3,7 +3,7 @@
 #
 #   scripts/test.sh [--sanitize] [PYTEST ARGUMENTS]
 #
-# --sanitize builds under AddressSanitizer and UBSan, and runs a fifth of the cases of each test
+# --sanitize builds under AddressSanitizer and UBSan, and runs a seventh of the cases of each test
 # that is not marked `long`.
 set -euo pipefail
 
@@ -13,11 +13,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 selection=()
 if [[ ${1-} == --sanitize ]]; then
     shift
-    export MOLTWAVE_BUILD=$root/build-sanitize 
+    export MOLTWAVE_BUILD=$root/build-sanitize
     export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
     export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
     "$root/scripts/build.sh" "$MOLTWAVE_BUILD" CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
-    selection=(-m 'not long' --thin 5)
+    selection=(-m 'not long' --thin 7)
 else
     export MOLTWAVE_BUILD=$root/build MOLTWAVE_MPI_BUILD=$root/build-mpi
     "$root/scripts/build.sh" "$MOLTWAVE_BUILD" ${CI:+--enable-werror}

@@ -77,8 +77,9 @@ libcore_la_SOURCES = \
 libcore_la_LIBADD = libkernel_portable.la $(LIBCONFIG_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
 	$(SUITESPARSE_LIBS) $(SNDFILE_LIBS) $(MPI_LIBS)
 
-# Each kernel has one source, built for each instruction set.
-KERNEL = src/sweep/kernel.c src/sweep/vector.h src/local/kernel.c
+# Each kernel has one source, built for each instruction set. The stencil's quads fill AVX2 and no more.
+SWEEP_KERNEL = src/sweep/kernel.c src/sweep/vector.h
+KERNEL = $(SWEEP_KERNEL) src/local/kernel.c
 libkernel_portable_la_SOURCES = $(KERNEL)
 libkernel_portable_la_CFLAGS = $(AM_CFLAGS) -DKERNEL=portable
 if HAVE_AVX2
@@ -89,7 +90,7 @@ libcore_la_LIBADD += libkernel_avx2.la
 endif
 if HAVE_AVX512
 noinst_LTLIBRARIES += libkernel_avx512.la
-libkernel_avx512_la_SOURCES = $(KERNEL)
+libkernel_avx512_la_SOURCES = $(SWEEP_KERNEL)
 libkernel_avx512_la_CFLAGS = $(AM_CFLAGS) -DKERNEL=avx512 $(AVX512_CFLAGS)
 libcore_la_LIBADD += libkernel_avx512.la
 endif

@@ -31,7 +31,7 @@ def pytest_collection_modifyitems(config, items):
     kept, everything = [], config.getoption("all")
     for _, cases in itertools.groupby(items, lambda item: item.function):
         cases = [case for case in cases if everything or not case.get_closest_marker("extra")]
-        if cases[0].get_closest_marker("covering") and not everything:
+        if cases and cases[0].get_closest_marker("covering") and not everything:
             cases = covering(cases)
         kept += cases[::config.getoption("thin")]
     items[:] = kept

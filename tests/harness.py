@@ -314,7 +314,7 @@ VARIED = {
 }
 
 
-def varied(without=()):
-    """The names in VARIED that begin with none of these. Those whose every feature another has are extra."""
-    return [extra(name) if name in ("plain", "mixed faces", "absorbing", "3D, outflow", "local, absorbing") else name
-            for name in VARIED if not name.startswith(without)]
+def varied(without=(), alike=()):
+    """The names in VARIED that begin with none of `without`. Those whose every feature another has are extra."""
+    alike = {"plain", "mixed faces", "absorbing", "3D, outflow", "local, absorbing", *alike}
+    return [extra(name) if name in alike else name for name in VARIED if not name.startswith(without)]

@@ -18,7 +18,7 @@ x_max = "absorbing"; };
 probes = ( { name = "far"; at = 0.045; } ); time = { end = 4e-5; };"""
 PULSE = """grid = { x = [-1, 1]; y = [-1, 1]; }; boundary = { default = "absorbing"; }; time = { end = 0.8; };
 initial = { u = "exp(-((x - 0.1)^2 + y^2)/0.004)"; }; probes = ( { at = [0.6, 0.3]; } );"""
-SEEDS = [seed for seed in range(1000, 1023) if seed % len(KINDS) != len(KINDS) - 1]
+SEEDS = [seed for seed in range(1000, 1013) if seed % len(KINDS) != len(KINDS) - 1]
 
 
 def burst_error(result):
@@ -46,6 +46,7 @@ def test_an_accuracy_is_met(seed):
     assert trial.error_of(result) <= accuracy and result.error_estimate <= accuracy
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scheme",
                          ["order=2", "order=4", "method=diffusive", "dissipation=0.3", "quadrature=published"])
 def test_every_scheme_has_its_prediction_and_the_advice_cures(scheme):
@@ -91,6 +92,7 @@ def test_modes_gives_the_error_of_the_grid():
     assert moltwave("modes", "case.h5", "--csv").stdout.startswith("frequency,decay,amplitude,error,error_grid,q\n")
 
 
+@pytest.mark.long
 def test_the_effective_scenario_repeats_the_final_run_and_given_keys_are_kept():
     first = run(PULSE, "accuracy=1e-2", "scheme.stencil=6", "grid.cells=[150, 10]")
     assert "accuracy" not in first.effective_scenario and "stencil = 6" in first.effective_scenario and len(

@@ -1,4 +1,4 @@
-"""Observed orders against exact solutions."""
+"""Observed orders against exact solutions. The extra cases repeat cells of test_features.py."""
 import numpy as np
 import pytest
 
@@ -24,6 +24,7 @@ def test_errors_of_the_dirichlet_disk(settings, expected, slack):
     assert orders(found).min() >= 1.9
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("settings", [("scheme.splitting=averaged",), *SECOND_ORDER[1:]])
 def test_other_schemes_in_the_disk(settings):
     assert order(DIRICHLET_DISK, *settings) >= 1.9
@@ -44,7 +45,7 @@ def test_fourth_order_on_boxes(faces, splitting):
 
 
 @pytest.mark.covering
-@pytest.mark.parametrize("faces", ["dddddd", "nnnnnn", "dnppnd", "ppndpp"])
+@pytest.mark.parametrize("faces", [extra("dddddd"), extra("nnnnnn"), "dnppnd", "ppndpp"])
 @pytest.mark.parametrize("scheme, least", [(2, 1.9), (4, 3.8)])
 def test_boxes_in_3d(faces, scheme, least):
     assert order(manufactured(3, faces, cells=10), f"scheme.order={scheme}", "output={}") >= least
@@ -68,7 +69,7 @@ def test_wall_data_and_initial_velocity(shape, splitting):
     ("ppnn", 'shape = "level_set"; value = "y - 0.7 - 0.1*sin(2*pi*x + 1)";'),
     ("dddddd", 'shape = "box"; min = ["1/12", "2/27", "1/15"]; max = ["11/12", "25/27", 2];'),
     ("dddddd", 'shape = "cylinder"; from = [0.2, 0.3, 0.3]; to = [0.8, 0.7, 0.6]; radius = 0.3;'),
-    ("dddddd", 'shape = "level_set"; value = "(x - 0.5)^2 + (y - 0.5)^2 + 2*(z - 0.5)^2 - 0.2";')])
+    extra("dddddd", 'shape = "level_set"; value = "(x - 0.5)^2 + (y - 0.5)^2 + 2*(z - 0.5)^2 - 0.2";')])
 def test_every_shape(faces, shape):
     dimension = len(faces) // 2
     scenario = manufactured(dimension, faces, 40 if dimension < 3 else 16, f'{{ {shape} wall = {{ value = "U"; }}; }}')
@@ -107,6 +108,7 @@ def test_graded_grid_with_a_wall_across_the_bands(splitting):
     assert order(DIRICHLET_DISK, "grid.cells=40", bands, f"scheme.splitting={splitting}") >= 1.9
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("scheme, splitting, least", [(2, "plain", 1.9), (2, "none", 1.9), (4, "corrected", 3.8),
                                                       (4, "none", 3.8)])
 def test_smooth_speed(scheme, splitting, least):
@@ -130,6 +132,7 @@ time = {{ end = 1.4; cfl = 1; }};"""
     assert order(scenario, f"scheme.order={scheme}", levels=(1, 3)) / 2 >= 1.9
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("scheme", [2, 4])
 def test_mode_of_the_unit_ball(scheme):
     scenario = """

@@ -111,6 +111,7 @@ def test_resuming_refuses_a_changed_input_file_and_a_damaged_checkpoint():
     assert "'case.ckpt' is truncated" in moltwave("run", "case.cfg", "--resume", status=2).stderr
 
 
+@pytest.mark.long
 def test_a_file_size_limit():
     expected = run(busy(2), *CHATTY, out="whole.h5")
     done = moltwave("run", "case.cfg", *sets(CHATTY), status=1,

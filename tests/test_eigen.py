@@ -111,6 +111,7 @@ def test_a_saved_mode_starts_a_run(wall, cells):
     assert "none of index 3" in refusal(oval, start.replace("2", "3"), "time.end=1")
 
 
+@pytest.mark.long
 def test_nine_cells_have_their_passband():
     found = eigen(TESLA, 10, "geometry[0].cells=9", "grid.x=[0, 1038.6]", "grid.spacing=2")["frequency"]
     band = np.sqrt(1275.9457**2 + (1300.2025**2 - 1275.9457**2) * np.sin(np.arange(1, 10) * np.pi / 18)**2)

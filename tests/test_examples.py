@@ -62,11 +62,13 @@ def test_resonator_rings_near_the_lumped_frequency():
     assert 0.85 * bare < mode["frequency"] < bare and mode["decay"] > 0
 
 
+@pytest.mark.long
 def test_room_rings_near_its_longest_side():
     run(CONFIGS / "room.cfg")
     assert 33 < report("modes", "case.h5", "--fmin", 10, "--fmax", 70)["modes"][0]["frequency"] < 34.3
 
 
+@pytest.mark.long
 def test_ultrasound_arrives_on_time():
     result = run(CONFIGS / "ultrasound.cfg")
     power = result["probes/u"][:, 0] ** 2

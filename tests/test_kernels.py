@@ -24,7 +24,9 @@ def test_kernels_agree_to_rounding(case):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("case", varied())
+@pytest.mark.parametrize("case", varied(alike=(
+    "1D, order 4", "averaged", "dissipation", "outflow", "order 4", "3D, few sources", "local, order 2",
+    "local, 3D, absorbing", "serial unsplit, order 4")))
 def test_threads_change_no_bit(case):
     refine = 1 if "3D" in case else 2
     one, other = (run(*VARIED[case], "time.end=0.1", refine=refine, flags=["--threads", n]) for n in (1, 3))

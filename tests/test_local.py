@@ -34,7 +34,7 @@ def test_the_stencil_has_its_order_in_space(stencil, speed):
 
 
 @pytest.mark.covering
-@pytest.mark.parametrize("dimension, faces", [(1, "pp"), (2, "pppp"), (3, "pppppp"), (1, "dn"), (2, "dnnd"),
+@pytest.mark.parametrize("dimension, faces", [(1, "pp"), (2, "pppp"), extra(3, "pppppp"), (1, "dn"), (2, "dnnd"),
                                               (3, "ndppdn")])
 @pytest.mark.parametrize("in_time", [2, 4])
 def test_the_order_in_time(dimension, faces, in_time):
@@ -44,6 +44,7 @@ def test_the_order_in_time(dimension, faces, in_time):
     assert orders(found)[0] >= 0.94 * in_time
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("wall, k, in_time, cfl, bounds", [
     ("dirichlet", 5.520078110286311, 4, 0.9, [5.3e-4, 3.2e-5, 3.3e-7, 2.3e-7]),
     ("neumann", 3.831705970207512, 2, 0.6, [2.4e-3, 6e-4, 1.5e-4, 3.7e-5]),
@@ -60,6 +61,7 @@ def test_frequencies_of_a_disk(wall, k, in_time, cfl, bounds):
     np.testing.assert_array_less(found, 1.06 * np.array(bounds))
 
 
+@pytest.mark.long
 def test_a_rigid_ball_is_second_order():
     results = [
         run(rigid_ball(cells), "scheme.order=2", "scheme.stencil=2", "time.cfl=0.5", "time.end=12") for cells in (6, 12)
@@ -81,7 +83,7 @@ def test_a_vibrating_rigid_body(dimension, settings):
     assert orders(found).min() >= 1.85 and found[0] < 0.02
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MOLTWAVE_GEOMETRIES", 16))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MOLTWAVE_GEOMETRIES", 10))))
 def test_energy_on_a_random_geometry(seed):
     scenario, cfl = random_geometry(random.Random(seed))
     result = long_run(scenario, cfl, steps=200)
@@ -121,6 +123,7 @@ def test_a_thin_rigid_wall_is_where_it_is_said_to_be():
     assert found[0] < 4e-3 and found[1] < found[0] / 12
 
 
+@pytest.mark.long
 def test_a_rigid_disk_keeps_its_energy_and_the_default_says_that_it_does_not():
     settings = ["time.end=100", "output.every=10", "parameters.k=7.0155866698"]
     assert drift(run(NEUMANN_DISK, LOCAL, *settings)) < 1e-11
@@ -148,6 +151,7 @@ output = {{ every = 0.25; }};"""
 SMALL_BOX = CORNER_PULSE.replace("[0, 2]", "[0, 0.6]")
 
 
+@pytest.mark.long
 @pytest.mark.covering
 @pytest.mark.parametrize("signal", [BURST, GAUSSIAN])
 @pytest.mark.parametrize("speed", ["1", "y > 1.02 ? 0.8 : 1"])

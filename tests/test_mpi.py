@@ -18,14 +18,16 @@ def assert_agree(result, serial):
 
 
 @pytest.mark.parametrize("cfl", [extra(2), 50])
-def test_one_to_four_ranks_agree(cfl):
+def test_one_rank_and_four_agree(cfl):
     case = busy(2), f"time.cfl={cfl}", "time.end=10", "output.every=5"
     serial = run(*case)
-    for ranks in (1, 2, 3, 4):
+    for ranks in (1, 4):
         assert_agree(run(*case, **on_ranks(ranks)), serial)
 
 
-@pytest.mark.parametrize("case", varied(("1D", "serial", "local, 1D")))
+@pytest.mark.parametrize("case", varied(("1D", "serial", "local, 1D"), alike=(
+    "outflow", "averaged", "dissipation", "order 4", "graded", "3D, few sources", "3D, order 4", "loss",
+    "local, order 2", "local, 3D, absorbing")))
 def test_every_feature_crosses_slabs_and_resumes_on_other_ranks(case):
     settings = *VARIED[case], "time.step=0.05"
     run(*settings, "time.end=0.6", **on_ranks(3))

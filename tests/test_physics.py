@@ -39,6 +39,7 @@ def two_media(medium):
         initial = {{ u = "U"; }}; exact = "U*cos({omega}*t)";"""
 
 
+@pytest.mark.long
 @pytest.mark.covering
 @pytest.mark.parametrize("settings", [[], ["scheme.splitting=none", "time.cfl=0.5"]])
 @pytest.mark.parametrize("medium", [
@@ -55,6 +56,7 @@ def test_a_smooth_density_is_second_order():
     assert orders(errors(scenario)).min() > 1.9
 
 
+@pytest.mark.long
 def test_a_curved_jump_in_density_is_first_order():
     def mismatch(k):
         outer = [jv(1, k) * y(1, k / 2) - yv(1, k) * j(1, k / 2) for j, y in ((jv, yv), (jvp, yvp))]
@@ -87,6 +89,7 @@ def test_the_energy_balances_what_is_lost():
     np.testing.assert_allclose(result.energy[1] - result.energy[2:], lost, rtol=0, atol=1e-10)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("admittance, bounds", [(0.05, (1e-5, 1e-3)), (0.5, (7e-5, 2e-3))])
 def test_the_complex_modes_of_a_disk_with_an_impedance_wall(admittance, bounds):
     k = newton(lambda k: jvp(2, k) - 1j * admittance * jv(2, k), 6.706 - 1j * admittance,
@@ -97,6 +100,7 @@ def test_the_complex_modes_of_a_disk_with_an_impedance_wall(admittance, bounds):
     assert abs(mode["frequency"] * 2 * np.pi / k.real - 1) < bounds[0] and abs(-mode["decay"] / k.imag - 1) < bounds[1]
 
 
+@pytest.mark.long
 def test_a_tilted_room_decays_as_the_aligned_one():
     room = """parameters = { a = 0; X = "x*cos(a) + y*sin(a)"; Y = "y*cos(a) - x*sin(a)"; };
         grid = { x = [-1.3, 1.3]; y = [-1.3, 1.3]; z = [0, 1]; spacing = 0.065; }; time = { end = 10; };
@@ -133,6 +137,7 @@ def test_a_baffled_piston():
     assert np.abs(result["probes/u"][:, 0] - exact).max() < 0.01 * exact.max()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("field, wavenumber", [("Hphi", jn_zeros(0, 1)[0] / 2.74),
                                                ("Ephi", np.hypot(jnp_zeros(0, 1)[0] / 2.74, np.pi / 5.48))])
 def test_a_filled_pillbox_in_si_units(field, wavenumber):
@@ -153,6 +158,7 @@ def test_an_azimuthal_field_is_given_and_stored_as_itself():
     assert result["probes/u"][-1, 0] == pytest.approx(jv(1, 0.04 * k) * np.cos(k), rel=5e-3)
 
 
+@pytest.mark.long
 def test_the_checkerboard():
     run(f"""field = "Hz"; grid = {{ x = [-1, 1]; y = [-1, 1]; cells = 81; }}; time = {{ end = 400; }};
         materials = ( {{ shape = "rectangle"; min = [0, 0]; max = [1, 1]; permittivity = 0.5; }},

@@ -30,6 +30,7 @@ def assert_lossless(s):
     assert np.abs(s @ s.conj().transpose(0, 2, 1) - np.eye(s.shape[1])).max() < 1e-3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("settings", [[], ["grid.y=[-1.1, 24]",
                                            'geometry=({ shape = "rectangle"; min = [-9, 0]; max = [99, 22.86]; })']])
 def test_an_empty_guide(settings):
@@ -37,6 +38,7 @@ def test_an_empty_guide(settings):
     assert np.abs(s[:, 0, 0]).max() < 1e-3 and np.abs(s[:, 1, 0] - np.exp(-50j * beta(f))).max() < 2e-3
 
 
+@pytest.mark.long
 def test_a_dielectric_plug():
     f, s = sparams(GUIDE, 1.2 * CUT_OFF, 1.9 * CUT_OFF, "grid.spacing=0.45", "time.decay=1e-8",
                    'materials=({ shape = "rectangle"; min = [20.1, 0]; max = [31.3, 22.86]; permittivity = 2.2; })')
@@ -55,6 +57,7 @@ def test_a_post_is_reciprocal_and_loses_nothing(modes, low, high):
     assert np.abs(s[:, 0, 0]).min() > 0.1
 
 
+@pytest.mark.long
 def test_a_round_guide_and_a_rigid_pipe_in_3d():
     f, s = sparams(GUIDE, 7e9, 10e9, "field=Hphi")
     assert np.abs(s[:, 1, 0] - np.exp(-50j * beta(f, 1, jn_zeros(0, 1)[0] * CUT_OFF / np.pi))).max() < 5e-3

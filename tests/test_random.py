@@ -54,7 +54,7 @@ def accepted_scenario(chance):
             return scenario
 
 
-@pytest.mark.parametrize("seed", [*range(12), *map(extra, range(12, 40))])
+@pytest.mark.parametrize("seed", [*range(7), *map(extra, range(7, 40))])
 def test_random_scenario(seed):
     chance = random.Random(seed)
     scenario, cfl = accepted_scenario(chance), chance.choice([0.5, 1, 2, 4])

@@ -54,7 +54,7 @@ initial = { u = "sin(1e4*x*x + 3e4*y*z + 7e3*z)"; }; time = { end = 1; };"""
 @pytest.mark.parametrize("cfl", [0.5, extra(2), 10])
 class TestNothingGrowsByDefault:
     @pytest.mark.covering
-    @pytest.mark.parametrize("shape", ["disk", "annulus", "double circle"])
+    @pytest.mark.parametrize("shape", [extra("disk"), "annulus", "double circle"])
     def test_neumann_walls(self, shape, cfl):
         assert_no_growth(long_run(rough(shape, "neumann"), cfl))
 

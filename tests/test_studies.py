@@ -63,6 +63,7 @@ def test_a_probe_s_peak_and_amplitude_and_a_flux():
     assert Image.open("a.png").size == Image.open("a-3.png").size
 
 
+@pytest.mark.long
 def test_an_s_parameter_with_an_accuracy():
     plug = """field = "Ez"; parameters = { e = 2; }; grid = { x = [0, 1]; y = [0, 1]; };
         materials = ( { shape = "rectangle"; min = [0.3, -1]; max = [0.7, 2]; permittivity = "e"; } );

@@ -10,7 +10,7 @@ bool mw_instructions_available(mw_instructions set)
 {
 #ifdef HAVE_AVX512
     if (set == MW_AVX512)
-        return __builtin_cpu_supports("avx512f");
+        return __builtin_cpu_supports("avx512f") && mw_instructions_available(MW_AVX2);
 #endif
 #ifdef HAVE_AVX2
     if (set == MW_AVX2)

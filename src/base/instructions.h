@@ -18,7 +18,8 @@ bool mw_instructions_available(mw_instructions set);
 mw_instructions mw_instructions_find(mw_scope *scope, const char *name);
 
 /* A kernel's source is compiled with KERNEL set to each name, and defines MW_BUILT(prefix).
- * MW_BUILDS(prefix) lists their addresses by instruction set. */
+ * MW_BUILDS(prefix) lists their addresses by instruction set, and MW_BUILDS_TO_AVX2(prefix) does so
+ * for a kernel that has no use for wider vectors. */
 #define MW_PASTE(prefix, name) prefix##_##name
 #define MW_EXPAND_AND_PASTE(prefix, name) MW_PASTE(prefix, name)
 #define MW_BUILT(prefix) MW_EXPAND_AND_PASTE(prefix, KERNEL)
@@ -33,5 +34,6 @@ mw_instructions mw_instructions_find(mw_scope *scope, const char *name);
 #define MW_AVX2_BUILD(prefix) NULL
 #endif
 #define MW_BUILDS(prefix) MW_AVX512_BUILD(prefix), MW_AVX2_BUILD(prefix), &prefix##_portable
+#define MW_BUILDS_TO_AVX2(prefix) MW_AVX2_BUILD(prefix), MW_AVX2_BUILD(prefix), &prefix##_portable
 
 #endif

@@ -29,6 +29,6 @@ typedef struct {
 
 /* Takes the planes from `first` up to `last`. */
 typedef void mw_stencil_kernel(const mw_pass *pass, int first, int last);
-mw_stencil_kernel mw_stencil_kernel_avx512, mw_stencil_kernel_avx2, mw_stencil_kernel_portable;
+mw_stencil_kernel mw_stencil_kernel_avx2, mw_stencil_kernel_portable;
 
 #endif

@@ -76,7 +76,7 @@ static const ptrdiff_t *place_planes(const mw_stepper *self, bool rings)
 
 mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state *state)
 {
-    static mw_stencil_kernel *const kernels[] = {MW_BUILDS(mw_stencil_kernel)};
+    static mw_stencil_kernel *const kernels[] = {MW_BUILDS_TO_AVX2(mw_stencil_kernel)};
     const double dt = plan->common.dt;
     mw_stepper *self = MW_NEW(scope, mw_stepper, 1);
     *self = (mw_stepper){scope, plan, state, kernels[plan->common.instructions],

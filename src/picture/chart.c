@@ -40,6 +40,11 @@ static mw_frame frame_for(mw_scope *scope, const mw_chart *chart, const mw_chart
         frame.high[1] = chart->polar ? 10 * ceil(frame.high[1] / 10) : frame.high[1];
         frame.low[1] = fmax(chart->polar ? -INFINITY : frame.low[1], frame.high[1] - chart->range);
     }
+    if (chart->polar && !(chart->decibels > 0) &&
+        isnormal(frame.high[1])) { /* rings at round values */
+        const double half = pow(10, floor(log10(frame.high[1] / RINGS))) / 2;
+        frame.high[1] = RINGS * half * ceil(frame.high[1] / RINGS / half);
+    }
     for (int a = 0; a < 2; a++) {
         const double middle = isfinite(frame.low[a]) ? frame.low[a] : 0,
                      span = frame.high[a] - frame.low[a];
