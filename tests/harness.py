@@ -284,6 +284,7 @@ VARIED = {
     "order 4": (busy(2), FOURTH, MIXED, 'geometry[0].wall.value=t^3*x'),
     "absorbing": (busy(2), LAYERS),
     "absorbing, order 4, speed": (busy(2), LAYERS, FOURTH, SPEED),
+    "speed": (busy(2), SPEED, "grid.cells=[75, 67]", "boundary.default=periodic", "time.step=0.3", "time.end=3"),
     "graded": (busy(2), GRADED, SPEED, "scheme.splitting=corrected"),
     "3D": (busy(3), MIXED),
     "3D, few sources": (busy(3), FEW, "geometry=()", "scheme.method=diffusive"),

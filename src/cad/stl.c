@@ -11,7 +11,7 @@ enum { HEADER = 84, RECORD = 50, FIRST_CORNER = 12, LOOK = 1024 };
 static uint32_t word_at(const char *bytes)
 {
     const unsigned char *at = (const unsigned char *)bytes;
-    return at[0] | at[1] << 8U | at[2] << 16U | (uint32_t)at[3] << 24U;
+    return at[0] | (uint32_t)at[1] << 8U | (uint32_t)at[2] << 16U | (uint32_t)at[3] << 24U;
 }
 
 /* The number of six digits that single precision had to round, if there is one; so that a face

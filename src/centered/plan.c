@@ -168,6 +168,17 @@ mw_centered_plan mw_centered_outline(const mw_grid *grid, mw_options options)
     return plan;
 }
 
+/* Of each axis, where the speed varies. */
+static size_t bytes_a_tile(const mw_centered_plan *plan)
+{
+    const mw_grid *grid = plan->common.grid;
+    bool lean = grid->dimension > 1 && !plan->has_layers &&
+                pow(plan->lines.beta / plan->common.cfl, 2) >= MW_LEAST_LEAN_MASS;
+    for (int axis = 0; axis < grid->dimension; axis++)
+        lean &= !grid->axis[axis].graded;
+    return sizeof(mw_factors) + (lean ? sizeof(mw_lean_table) : sizeof(mw_table));
+}
+
 static double footprint(const mw_centered_plan *plan)
 {
     const mw_grid *grid = plan->common.grid;
@@ -180,7 +191,7 @@ static double footprint(const mw_centered_plan *plan)
                                                          : 1.8) +
                           plan->has_layers + 2 * plan->has_ghosts +
                           3 * (scheme->method == MW_DIFFUSIVE) + (plan->reference ? 5 * axes : 0);
-    const double tables = varies ? (double)sizeof(mw_table) / MW_TILE_NODES : axes - 1;
+    const double tables = varies ? (double)bytes_a_tile(plan) / MW_TILE_NODES : axes - 1;
     const double nodes[MW_AXES] = {grid->axis[0].count, grid->axis[1].count, grid->axis[2].count};
     const double total = nodes[0] * nodes[1] * nodes[2];
     double bytes = total * (axes == 1 ? MW_TILE : 1) *

@@ -12,10 +12,11 @@ enum { CACHE_LINE = 64, TILES_AHEAD = 6, INNER = offsetof(mw_table, inner) };
 static void fetch_tables(const mw_row *row, size_t from, size_t to)
 {
     for (int tile = row->first; tile < row->last && row->tiles; tile++) {
-        if (tile > row->first && row->tiles[tile].table == row->tiles[tile - 1].table)
+        if (row->tiles[tile].lean ||
+            (tile > row->first && row->tiles[tile].table == row->tiles[tile - 1].table))
             continue;
         for (size_t at = from; at < to; at += CACHE_LINE)
-            __builtin_prefetch((const char *)&row->tables[row->tiles[tile].table] + at, 0, 2);
+            __builtin_prefetch((const char *)&row->tables.full[row->tiles[tile].table] + at, 0, 2);
     }
 }
 

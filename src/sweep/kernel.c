@@ -23,7 +23,7 @@ INLINE size_t place(const mw_row *row, int tile)
 
 INLINE const mw_table *table_of(const mw_row *row, int tile, int part)
 {
-    return &row->tables[row->tiles[tile + part / PARTS].table];
+    return &row->tables.full[row->tiles[tile + part / PARTS].table];
 }
 
 INLINE void add_terms(batch *s, const mw_terms *terms, int first, size_t at, size_t step)
@@ -52,11 +52,12 @@ INLINE void add_loads(batch *s, const mw_row *row, int tile)
     }
 }
 
-INLINE void take_moments(const batch *s, const mw_row *row, int tile)
+/* Here and below, the work is on the batch's parts from `first` up to `last`. */
+INLINE void full_moments(const batch *s, const mw_row *row, int tile, int first, int last)
 {
     vector head[BATCH * PARTS], tail[BATCH * PARTS];
     EACH (j, MW_TILE) {
-        EACH (p, s->parts) {
+        EACH_OF (p, first, last) {
             const mw_table *table = table_of(row, tile, p);
             const vector r = s->at[j][p], to_tail = get(table->tail[j], p % PARTS);
             tail[p] = j ? multiply_add(to_tail, r, tail[p]) : to_tail * r;
@@ -66,17 +67,17 @@ INLINE void take_moments(const batch *s, const mw_row *row, int tile)
             head[p] = j ? multiply_add(to_head, r, head[p]) : to_head * r;
         }
     }
-    EACH (p, s->parts) {
+    EACH_OF (p, first, last) {
         put(row->head + (size_t)tile * MW_TILE, p, head[p]);
         put(row->tail + (size_t)tile * MW_TILE, p, tail[p]);
     }
 }
 
-INLINE void finish_tiles(batch *s, const mw_row *row, int tile)
+INLINE void full_finish(batch *s, const mw_row *row, int tile, int first, int last)
 {
     const double *joints = row->joints + (size_t)tile * MW_TILE;
     EACH (j, MW_MIDDLE + 1) {
-        EACH (p, s->parts) {
+        EACH_OF (p, first, last) {
             const int k = MW_INNER - 1 - j, q = p % PARTS;
             const mw_factors *inner = table_of(row, tile, p)->inner;
             if (j == 0)
@@ -89,13 +90,89 @@ INLINE void finish_tiles(batch *s, const mw_row *row, int tile)
         }
     }
     EACH (out, MW_MIDDLE) {
-        EACH (p, s->parts) {
+        EACH_OF (p, first, last) {
             const int j = MW_MIDDLE - 1 - out, k = MW_MIDDLE + 1 + out, q = p % PARTS;
             const mw_factors *inner = table_of(row, tile, p)->inner;
             s->at[j][p] = multiply_add(get(inner[j].ahead, q), s->at[j + 1][p], s->at[j][p]);
             s->at[k][p] = multiply_add(get(inner[k].behind, q), s->at[k - 1][p], s->at[k][p]);
         }
     }
+}
+
+/* The inner nodes of one part, between the given joints. */
+INLINE void lean_solve(const batch *s, const mw_lean_table *table, int p, vector before,
+                       vector after, vector w[MW_INNER])
+{
+    vector decay[MW_INNER];
+    EACH (j, MW_INNER)
+        decay[j] = get(table->decay[j], p % PARTS);
+    EACH (j, MW_MIDDLE) {
+        const int k = MW_INNER - 1 - j;
+        const vector r = s->at[j][p], t = s->at[k][p], two = 2 + (vector){0};
+        w[j] = before =
+            multiply_add(decay[j], multiply_add(j ? decay[j - 1] - two : -two, r, before), r);
+        w[k] = after =
+            multiply_add(decay[k], multiply_add(j ? decay[k + 1] - two : -two, t, after), t);
+    }
+    const vector r = s->at[MW_MIDDLE][p], led = decay[MW_MIDDLE - 1] + decay[MW_MIDDLE + 1];
+    w[MW_MIDDLE] = multiply_add(decay[MW_MIDDLE], multiply_add(led - 2, r, before + after), r);
+    EACH (out, MW_MIDDLE) {
+        const int j = MW_MIDDLE - 1 - out, k = MW_MIDDLE + 1 + out;
+        w[j] = multiply_add(decay[j], w[j + 1], w[j]);
+        w[k] = multiply_add(decay[k], w[k - 1], w[k]);
+    }
+}
+
+/* The moments are the currents that would flow into grounded joints. */
+INLINE void lean_moments(const batch *s, const mw_row *row, int tile, int first, int last)
+{
+    const mw_lean_table *table = &row->tables.lean[row->tiles[tile + first / PARTS].table];
+    EACH_OF (p, first, last) {
+        vector w[MW_INNER];
+        lean_solve(s, table, p, (vector){0}, (vector){0}, w);
+        put(row->head + (size_t)tile * MW_TILE, p, row->tables.lean_edge * w[0]);
+        put(row->tail + (size_t)tile * MW_TILE, p,
+            multiply_add(get(table->joint_mass, p % PARTS), s->at[MW_INNER][p],
+                         row->tables.lean_edge * w[MW_INNER - 1]));
+    }
+}
+
+INLINE void lean_finish(batch *s, const mw_row *row, int tile, int first, int last)
+{
+    const mw_lean_table *table = &row->tables.lean[row->tiles[tile + first / PARTS].table];
+    const double *joints = row->joints + (size_t)tile * MW_TILE;
+    EACH_OF (p, first, last) {
+        vector w[MW_INNER];
+        s->at[MW_INNER][p] = get(joints + row->joint_step, p);
+        lean_solve(s, table, p, get(joints, p), s->at[MW_INNER][p], w);
+        EACH (j, MW_INNER)
+            s->at[j][p] = w[j];
+    }
+}
+
+/* Does each tile of a batch by its own kind of table, and full tiles side by side. */
+#define BY_TABLE(work, s, row, tile)                                                               \
+    do {                                                                                           \
+        if (!(row)->tiles[tile].lean && !(row)->tiles[(tile) + (s)->parts / PARTS - 1].lean) {     \
+            full_##work(s, row, tile, 0, (s)->parts);                                              \
+            break;                                                                                 \
+        }                                                                                          \
+        EACH (k, (s)->parts / PARTS) {                                                             \
+            if (BATCH == 1 || (row)->tiles[(tile) + k].lean)                                       \
+                lean_##work(s, row, tile, k *PARTS, (k + 1) * PARTS);                              \
+            else                                                                                   \
+                full_##work(s, row, tile, k *PARTS, (k + 1) * PARTS);                              \
+        }                                                                                          \
+    } while (0)
+
+INLINE void take_moments(const batch *s, const mw_row *row, int tile)
+{
+    BY_TABLE(moments, s, row, tile);
+}
+
+INLINE void finish_tiles(batch *s, const mw_row *row, int tile)
+{
+    BY_TABLE(finish, s, row, tile);
 }
 
 INLINE void fetch_terms(const batch *s, const mw_terms *terms, size_t at, size_t step)

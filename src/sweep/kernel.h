@@ -30,9 +30,27 @@ typedef struct {
     mw_factors inner[MW_INNER];
 } mw_table;
 
+/* Where the speed varies no two tiles are equal, and fetching their tables would take most of a
+ * step. If all its edges are the same and it meets no wall, a tile needs one number a node:
+ * `behind` and `ahead` are both `decay`, and as a constant must solve to itself, the gain is 1 less
+ * `decay` times 2 less the decays that lead to the node. */
+typedef struct {
+    mw_lanes decay[MW_INNER], joint_mass;
+} mw_lean_table;
+
+/* Over the edge. A smaller mass would lose too many digits in that difference. */
+#define MW_LEAST_LEAN_MASS 1e-3
+
+typedef struct {
+    mw_table *full;
+    mw_lean_table *lean;
+    double lean_edge;
+} mw_tables;
+
 /* Places in the arrays of tables, joints and loads, which equal tiles share. Load 0 is none. */
 typedef struct {
     uint32_t table, joint, load;
+    bool lean;
 } mw_tile;
 
 /* A weighted sum of fields. */
@@ -56,7 +74,7 @@ typedef struct {
     size_t next;         /* how far ahead to fetch cold fields */
     int first, last;
     const mw_tile *tiles;
-    const mw_table *tables;
+    mw_tables tables;
     const double *loads;  /* tiles to add to the input, or NULL */
     double *head, *tail;  /* where moments go, or NULL */
     const double *joints; /* those before the row; its own are `joint_step` further on */

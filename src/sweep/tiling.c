@@ -20,6 +20,7 @@ typedef struct {
     int axis, rows;
     mw_tiling result;
     uint32_t table_count, joint_count;
+    size_t first_lean_joint;
     known_table *known, *latest;
     uint32_t *known_joints;
     double *mass[MW_TILE], *ground[MW_TILE], *edge[MW_TILE]; /* of eight whole lines */
@@ -52,15 +53,15 @@ static void set_factors(mw_factors *factors, int lane, const mw_chain *chain, in
     factors->ahead[lane] = chain->inverse[j] * chain->edge[j + 1];
 }
 
-static void condense_tile(known_table *known, mw_table *table)
+static void condense_tile(const pattern *key, mw_table *table, mw_bridge *bridges)
 {
     for (int lane = 0; lane < MW_TILE; lane++) {
-        const double *mass = known->key.mass[lane];
+        const double *mass = key->mass[lane];
         double inverse[MW_INNER], from_before[MW_INNER], from_after[MW_INNER];
-        const mw_chain chain = {MW_INNER, known->key.ground[lane], known->key.edge[lane], inverse};
+        const mw_chain chain = {MW_INNER, key->ground[lane], key->edge[lane], inverse};
         mw_chain_factor(&chain);
-        known->bridges[lane] = mw_chain_condense(&chain, from_before, from_after);
-        known->bridges[lane].ground_after += chain.ground[MW_INNER];
+        bridges[lane] = mw_chain_condense(&chain, from_before, from_after);
+        bridges[lane].ground_after += chain.ground[MW_INNER];
         mw_chain_twist(&chain, MW_MIDDLE);
         for (int j = 0; j < MW_INNER; j++) {
             table->head[j][lane] = from_before[j] * mass[j];
@@ -71,27 +72,69 @@ static void condense_tile(known_table *known, mw_table *table)
     }
 }
 
-static const known_table *find_table(builder *b, size_t row)
+/* A speed that changes along one axis alone leaves few distinct tiles, and full tables are faster.
+ */
+static bool can_be_lean(const pattern *key, double edge)
 {
+    bool along = false, across = false;
+    for (int lane = 0; lane < MW_TILE; lane++) {
+        for (int j = 0; j < MW_TILE; j++) {
+            const double mass = key->mass[lane][j];
+            if (key->edge[lane][j] != edge || mass < MW_LEAST_LEAN_MASS * edge ||
+                (j < MW_INNER && key->ground[lane][j] != mass))
+                return false;
+            along |= mass != key->mass[lane][0];
+            across |= mass != key->mass[0][j];
+        }
+    }
+    return along && across;
+}
+
+static void make_lean(const pattern *key, mw_lean_table *lean, mw_bridge *bridges)
+{
+    mw_table table;
+    condense_tile(key, &table, bridges);
+    for (int j = 0; j < MW_INNER; j++)
+        memcpy(lean->decay[j], table.inner[j].ahead, sizeof(mw_lanes));
+    memcpy(lean->joint_mass, table.tail[MW_INNER], sizeof(mw_lanes));
+}
+
+/* Lean tables are not shared, and lie in the order of their tiles, as they are read. */
+static void add_table(builder *b, size_t row, size_t number)
+{
+    const mw_tables *tables = &b->result.tables;
+    mw_tile *tile = &b->result.tiles[number];
     pattern key;
     for (int lane = 0; lane < MW_TILE; lane++) {
         memcpy(key.mass[lane], b->mass[lane] + row * MW_TILE, sizeof(mw_lanes));
         memcpy(key.ground[lane], b->ground[lane] + row * MW_TILE, sizeof(mw_lanes));
         memcpy(key.edge[lane], b->edge[lane] + row * MW_TILE, sizeof(mw_lanes));
     }
-    if (same_bits(&key, &b->latest->key, sizeof key))
-        return b->latest;
-    known_table *known = b->latest = &b->known[scramble(&key, sizeof key) % KNOWN_TABLES];
-    if (!same_bits(&key, &known->key, sizeof key)) {
-        known->key = key;
-        known->table = b->table_count++;
-        condense_tile(known, &b->result.tables[known->table]);
+    if (!same_bits(&key, &b->latest->key, sizeof key)) {
+        if (can_be_lean(&key, tables->lean_edge)) {
+            tile->lean = true;
+            tile->table = (uint32_t)number;
+            make_lean(&key, &tables->lean[number], b->bridges[row]);
+            return;
+        }
+        known_table *known = b->latest = &b->known[scramble(&key, sizeof key) % KNOWN_TABLES];
+        if (!same_bits(&key, &known->key, sizeof key)) {
+            known->key = key;
+            known->table = b->table_count++;
+            condense_tile(&key, &tables->full[known->table], known->bridges);
+        }
     }
-    return known;
+    tile->table = b->latest->table;
+    memcpy(b->bridges[row], b->latest->bridges, sizeof b->latest->bridges);
 }
 
-static uint32_t find_joint(builder *b, const mw_factors *factors)
+/* Those of lean tiles come after all that can be shared, and are in order too. */
+static uint32_t find_joint(builder *b, const mw_factors *factors, size_t number)
 {
+    if (b->result.tiles[number].lean) {
+        b->result.joints[b->first_lean_joint + number] = *factors;
+        return (uint32_t)(b->first_lean_joint + number);
+    }
     uint32_t *known = &b->known_joints[scramble(factors, sizeof *factors) % KNOWN_JOINTS];
     if (!same_bits(factors, &b->result.joints[*known], sizeof *factors)) {
         *known = b->joint_count++;
@@ -177,16 +220,14 @@ static void add_bundle(mw_scope *scope, builder *b, size_t bundle)
                       b->edge[lane]);
         add_loads(scope, b, line);
     }
-    for (size_t row = 0; row < (size_t)b->rows; row++) {
-        const known_table *known = find_table(b, row);
-        b->result.tiles[tile_number(grid, b->axis, bundle, row)].table = known->table;
-        memcpy(b->bridges[row], known->bridges, sizeof known->bridges);
-    }
+    for (size_t row = 0; row < (size_t)b->rows; row++)
+        add_table(b, row, tile_number(grid, b->axis, bundle, row));
     for (int lane = 0; lane < MW_TILE; lane++)
         factor_joints(b, bundle * MW_TILE + (size_t)lane, lane);
-    for (size_t row = 0; row < (size_t)b->rows; row++)
-        b->result.tiles[tile_number(grid, b->axis, bundle, row)].joint =
-            find_joint(b, &b->joints[row]);
+    for (size_t row = 0; row < (size_t)b->rows; row++) {
+        const size_t number = tile_number(grid, b->axis, bundle, row);
+        b->result.tiles[number].joint = find_joint(b, &b->joints[row], number);
+    }
 }
 
 mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis)
@@ -196,11 +237,17 @@ mw_tiling mw_tiling_new(mw_scope *scope, const mw_lines *lines, int axis)
     const size_t rows = ((size_t)grid->count[axis] + MW_TILE - 1) / MW_TILE;
     const bool shared = axis == grid->slab_axis && grid->team->size > 1;
     mw_scope *scratch = mw_scope_child(scope);
-    builder b = {.lines = lines, .axis = axis, .rows = (int)rows, .joint_count = 1};
+    builder b = {.lines = lines,
+                 .axis = axis,
+                 .rows = (int)rows,
+                 .joint_count = 1,
+                 .first_lean_joint = tiles + 1};
     /* There is room for every tile to differ, but only the pages that are written take memory. */
-    b.result = (mw_tiling){.tiles = MW_NEW(scope, mw_tile, tiles),
-                           .tables = MW_NEW(scope, mw_table, tiles),
-                           .joints = MW_NEW(scope, mw_factors, tiles + 1)};
+    b.result =
+        (mw_tiling){.tiles = MW_NEW(scope, mw_tile, tiles),
+                    .tables = {MW_NEW(scope, mw_table, tiles), MW_NEW(scope, mw_lean_table, tiles),
+                               1 / grid->axis[axis].least_gap},
+                    .joints = MW_NEW(scope, mw_factors, 2 * tiles + 1)};
     b.known = b.latest = MW_NEW(scratch, known_table, KNOWN_TABLES);
     b.known_joints = MW_NEW(scratch, uint32_t, KNOWN_JOINTS);
     b.bridges = mw_alloc(scratch, rows, sizeof *b.bridges);

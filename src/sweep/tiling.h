@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     mw_tile *tiles;
-    mw_table *tables;
+    mw_tables tables;
     mw_factors *joints;
     double *entry, *loop; /* for each line, as in mw_sheet */
     mw_ring *ring;        /* if the lines continue on other ranks */

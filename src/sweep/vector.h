@@ -6,7 +6,8 @@
 
 #define INLINE static inline __attribute__((always_inline))
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i */
-#define EACH(i, count) _Pragma("GCC unroll 8") for (int i = 0; (i) < (count); (i)++)
+#define EACH_OF(i, first, last) _Pragma("GCC unroll 8") for (int i = (first); (i) < (last); (i)++)
+#define EACH(i, count) EACH_OF (i, 0, count)
 
 #if defined __AVX512F__
 #include <immintrin.h>

@@ -179,7 +179,7 @@ def staircase_error(cells, k=2.081575977818101):
     links = coo_matrix((np.ones(pairs.shape[1]), pairs), (inside.sum(),) * 2)
     value = lobpcg(
         csgraph.laplacian(links + links.T).tocsr(), at[0][inside, None], Y=np.ones((inside.sum(), 1)), largest=False,
-        tol=1e-6, maxiter=300)[0]
+        tol=1e-4, maxiter=300)[0]
     return abs(np.sqrt(value[0]) * cells / k - 1)
 
 
