@@ -44,7 +44,8 @@ libcore_la_SOURCES = \
 	src/centered/scheme.c src/centered/scheme.h src/centered/sketch.c src/centered/support.c \
 	src/centered/sweeper.c src/centered/sweeper.h \
 	src/local/clusters.c src/local/clusters.h src/local/conduction.c src/local/conduction.h \
-	src/local/energy.c src/local/incident.c src/local/incident.h src/local/inertia.c \
+	src/local/energy.c src/local/extent.c src/local/extent.h \
+	src/local/incident.c src/local/incident.h src/local/inertia.c \
 	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
 	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
 	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \

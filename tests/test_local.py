@@ -181,3 +181,35 @@ def test_the_method_is_chosen_or_refused_by_name():
     assert "scheme.beta does not work" in refusal(NEUMANN_DISK, LOCAL, "scheme.beta=1")
     assert 'belongs to "local"' in refusal(NEUMANN_DISK, "scheme.method=centered", "scheme.stencil=8")
     assert "stencil" in refusal(NEUMANN_DISK, LOCAL, "scheme.stencil=7")
+
+
+def compact_case(chance):
+    """A narrow pulse, push or source anywhere in a long box, with any faces."""
+    axes = "xyz"[:chance.choice([2, 2, 3])]
+    cells = [chance.choice([5, 24, 33] if len(axes) == 3 else [5, 70, 101]) for _ in axes]
+    cells[chance.randrange(len(axes))] = 130
+    at = [chance.choice([0.02, chance.random(), 0.98]) * n for n in cells]
+    bump = f"exp(-({' + '.join(f'({x} - {c})^2' for x, c in zip(axes, at))})/9)"
+    faces = [chance.choice(['"dirichlet"', '"neumann"', '"periodic"', '{ type = "absorbing"; thickness = 8; }',
+                            '"outflow"']) for _ in axes]
+    scenario = f"""grid = {{ {" ".join(f"{x} = [0, {n}];" for x, n in zip(axes, cells))} spacing = 1; }};
+        boundary = {{ {" ".join(f'{x}_min = {f}; {x}_max = {f};' for x, f in zip(axes, faces))} }};
+        medium = {{ speed = "{chance.choice(["1", "1 - x*y/1e5"])}"; loss = {chance.choice([0, 0.02])}; }};
+        scheme = {{ method = "local"; order = {chance.choice([2, 4])}; stencil = {chance.choice([2, 6, 12])}; }};
+        time = {{ step = 0.25; end = 40; }}; output = {{ every = 5; }};"""
+    start = chance.choice([f"initial.u={bump}", f"initial.ut={bump}", None])
+    return scenario, [start] * bool(start), [f'{{ type = "point"; at = {at}; signal = "sin(t/2)^3"; }}'] * (not start)
+
+
+@pytest.mark.parametrize("seed", [*range(8), *map(extra, range(8, 100))])
+def test_skipping_what_a_wave_has_not_reached_changes_only_rounding(seed):
+    scenario, start, sources = compact_case(random.Random(seed))
+    settings = *start, f"sources=({', '.join(sources)})"
+    faint = '{ type = "volume"; value = "1e-100*cos(x/200)*sin(t/9)"; }'
+    whole, result = run(scenario, *start, f"sources=({', '.join([*sources, faint])})"), run(scenario, *settings)
+    np.testing.assert_allclose(result.u, whole.u, rtol=0, atol=1e-12 * np.abs(whole.u).max())
+    if "periodic" not in scenario:
+        assert np.mean(result.u[1] == 0) > np.mean(whole.u[1] == 0) + 0.05
+    run(scenario, *settings, "time.end=10", out="split.h5")
+    np.testing.assert_array_equal(run(scenario, *settings, flags=["--resume", "--threads", 2], out="split.h5").u,
+                                  result.u)

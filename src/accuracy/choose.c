@@ -164,6 +164,12 @@ static mw_candidate try_recipe(const mw_search *search, const recipe *how, doubl
     sketch.dt = problem->end / steps;
     search->method->sketch(like, &sketch);
     const double cfl = speed * sketch.dt / gap;
+    /* A fit lowers the largest explicit step, and is at its best just below it. */
+    if (how->band > 0 && cfl > sketch.explicit_cfl && search->step == 0 && search->cfl == 0) {
+        recipe shorter = *how;
+        shorter.cfl = 0.98 * sketch.explicit_cfl;
+        return try_recipe(search, &shorter, spacing);
+    }
     const double implicit = cfl > sketch.explicit_cfl ? nodes.all
                             : speed * sketch.dt / nodes.least_gap > sketch.explicit_cfl
                                 ? nodes.banded
@@ -238,13 +244,14 @@ static int list_recipes(const mw_search *search, double error, recipe recipes[MO
     const bool fits = local && search->scheme.fit == 0 && !banded &&
                       !like->grid->has_embedded_walls && !like->op->slowness;
     const double edges[] = {0, fits ? band_edge(search, 4 * error) : 0,
+                            fits ? band_edge(search, 2 * error) : 0,
                             fits ? band_edge(search, error) : 0};
     int count = 0;
     for (int stencil = MW_WIDEST_STENCIL;
          stencil >= (local && !search->scheme.stencil ? 4 : MW_WIDEST_STENCIL); stencil -= 4) {
         for (size_t k = 0; k < (search->cfl > 0 || search->step > 0 ? 1 : MW_LENGTH(LOCAL_CFLS));
              k++) {
-            for (int variant = 0; variant < (fits                 ? 3
+            for (int variant = 0; variant < (fits                 ? 4
                                              : !banded            ? 1
                                              : search->spot_count ? 3
                                                                   : 2);

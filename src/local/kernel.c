@@ -21,6 +21,11 @@ enum { PARTS = MW_LANES / WIDTH, GROUP = 12, SEAM = 16, AHEAD = 128 };
 typedef double vector
     __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
 
+/* Nodes of a row, in whole quads. */
+typedef struct {
+    int32_t from, to;
+} span;
+
 /* The row in hand. */
 typedef struct {
     const mw_pass *pass;
@@ -29,6 +34,7 @@ typedef struct {
     const double *in, *now, *slowness, *loss, *before;
     double *out;
     ptrdiff_t ahead; /* to what is worth fetching early */
+    span within;
 } row;
 
 INLINE vector load(const double *from)
@@ -98,17 +104,19 @@ INLINE void apply_group(const row *at, const mw_term *terms, const mw_term *end,
 }
 
 /* The last two groups share what is left, as a small one would wait on its own sums. */
-static void apply_run(const row *at, const mw_run *run)
+static void apply_run(const row *at, const mw_run *run, span part)
 {
     const mw_term *terms = at->pass->stencils->terms + run->first, *end = terms + run->count;
-    ptrdiff_t from = run->from;
-    for (int left = run->quads * PARTS; left > 0;) {
+    ptrdiff_t from = part.from;
+    for (int left = (part.to - part.from) / WIDTH; left > 0;) {
         const int count = left <= GROUP ? left : left < 2 * GROUP ? left / 2 : GROUP;
         switch (count) {
 #define CASE(count)                                                                                \
     case count:                                                                                    \
         apply_group(at, terms, end, from, count);                                                  \
         break
+            CASE(1);
+            CASE(2);
             CASE(3);
             CASE(4);
             CASE(5);
@@ -127,8 +135,8 @@ static void apply_run(const row *at, const mw_run *run)
 }
 
 /* The bits of a node's sum do not depend on the `height`, in planes. */
-INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int reach, int height,
-                        mw_finish ending)
+INLINE void apply_plain(const row *rows, const mw_run *run, span part, int dimension, int reach,
+                        int height, mw_finish ending)
 {
     const mw_stencils *table = rows->pass->stencils;
     const ptrdiff_t row_stride = rows->row_start[1] - rows->row_start[0], ahead = rows->ahead;
@@ -141,8 +149,7 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
         weights[k] = splat(table->terms[run->first + run->count - 1 - (uint32_t)k].weight);
     EACH (k, 2L * reach + height)
         planes[k] = rows->origin + rows->plane[k - reach];
-    for (ptrdiff_t at = run->from, end = at + (ptrdiff_t)run->quads * MW_LANES; at < end;
-         at += WIDTH) {
+    for (ptrdiff_t at = part.from; at < part.to; at += WIDTH) {
         vector sums[2], own[2], below[2], above[2];
         EACH (h, height) {
             below[h] = above[h] = own[h] = load(planes[reach + h] + at);
@@ -208,25 +215,25 @@ INLINE void apply_plain(const row *rows, const mw_run *run, int dimension, int r
         DO(MW_REACH);                                                                              \
     }
 
-INLINE void apply_plain_of_reach(const row *rows, const mw_run *run, int dimension, int reach,
-                                 int height)
+INLINE void apply_plain_of_reach(const row *rows, const mw_run *run, span part, int dimension,
+                                 int reach, int height)
 {
     if (rows->pass->finish == MW_STORE)
-        apply_plain(rows, run, dimension, reach, height, MW_STORE);
+        apply_plain(rows, run, part, dimension, reach, height, MW_STORE);
     else if (rows->pass->finish == MW_LEAP)
-        apply_plain(rows, run, dimension, reach, height, MW_LEAP);
+        apply_plain(rows, run, part, dimension, reach, height, MW_LEAP);
     else if (reach <= 2) /* as a second stage's is */
-        apply_plain(rows, run, dimension, reach, height, MW_CORRECT);
+        apply_plain(rows, run, part, dimension, reach, height, MW_CORRECT);
 }
 
-static void apply_plain_run(const row *rows, const mw_run *run, int height)
+static void apply_plain_run(const row *rows, const mw_run *run, span part, int height)
 {
     const mw_stencils *table = rows->pass->stencils;
 #define PLAIN(reach)                                                                               \
-    (table->dimension == 3 ? (height == 2 ? apply_plain_of_reach(rows, run, 3, reach, 2)           \
-                                          : apply_plain_of_reach(rows, run, 3, reach, 1))          \
-                           : (height == 2 ? apply_plain_of_reach(rows, run, 2, reach, 2)           \
-                                          : apply_plain_of_reach(rows, run, 2, reach, 1)))
+    (table->dimension == 3 ? (height == 2 ? apply_plain_of_reach(rows, run, part, 3, reach, 2)     \
+                                          : apply_plain_of_reach(rows, run, part, 3, reach, 1))    \
+                           : (height == 2 ? apply_plain_of_reach(rows, run, part, 2, reach, 2)     \
+                                          : apply_plain_of_reach(rows, run, part, 2, reach, 1)))
     FOR_REACH(table->reach, PLAIN)
 }
 
@@ -262,8 +269,12 @@ INLINE void apply_odd(const row *at, const mw_row *items, const double *seam, in
     size_t stretch = items->stretch;
     for (const mw_odd_quad *quad = table->odd + items[0].odd; quad < table->odd + items[1].odd;
          quad++) {
-        const double *along = at->in + quad->from;
         const unsigned stretched = at->pass->memory ? quad->stretched : 0;
+        if (quad->from < at->within.from || quad->from >= at->within.to) {
+            stretch += (size_t)__builtin_popcount(stretched);
+            continue;
+        }
+        const double *along = at->in + quad->from;
         vector sums[PARTS] = {{0}};
         if (table->period && quad->from < reach)
             along = seam + quad->from;
@@ -346,27 +357,44 @@ INLINE row row_at(const mw_pass *pass, int plane, int j)
                  pass->loss ? pass->loss + node : NULL,
                  pass->loss ? pass->before + node : NULL,
                  pass->out.base + pass->out.plane[plane] + start,
-                 table->dimension == 3 ? table->row_start[j + 1] - start : AHEAD};
+                 table->dimension == 3 ? table->row_start[j + 1] - start : AHEAD,
+                 pass->within
+                     ? (span){pass->within->low[MW_ALONG_ROW], pass->within->high[MW_ALONG_ROW]}
+                     : (span){0, INT32_MAX}};
+}
+
+INLINE span overlap(span one, span other)
+{
+    return (span){one.from > other.from ? one.from : other.from,
+                  one.to < other.to ? one.to : other.to};
+}
+
+INLINE span span_of(const row *at, const mw_run *run)
+{
+    return overlap(at->within, (span){run->from, run->from + run->quads * MW_LANES});
+}
+
+INLINE void apply_alone(const row *at, const mw_run *run, span part)
+{
+    if (part.from < part.to && run->plain)
+        apply_plain_run(at, run, part, 1);
+    else if (part.from < part.to)
+        apply_run(at, run, part);
 }
 
 /* Two plain runs, one above the other, go together as far as they overlap. False if they do not. */
-static bool apply_pair(const row rows[2], const mw_run *const runs[2])
+INLINE bool apply_pair(const row rows[2], const mw_run *const runs[2])
 {
-    const int32_t ends[2] = {runs[0]->from + runs[0]->quads * MW_LANES,
-                             runs[1]->from + runs[1]->quads * MW_LANES};
-    const int late = runs[1]->from > runs[0]->from, early = ends[1] < ends[0];
-    const int32_t from = runs[late]->from, to = ends[early];
-    if (!runs[0]->plain || !runs[1]->plain || runs[0]->first != runs[1]->first || to <= from)
+    const span parts[2] = {span_of(rows, runs[0]), span_of(rows, runs[1])},
+               both = overlap(parts[0], parts[1]);
+    if (!runs[0]->plain || !runs[1]->plain || runs[0]->first != runs[1]->first ||
+        both.to <= both.from)
         return false;
-    mw_run part = *runs[!late];
-    if ((part.quads = (from - part.from) / MW_LANES))
-        apply_plain_run(&rows[!late], &part, 1);
-    part.from = from;
-    part.quads = (to - from) / MW_LANES;
-    apply_plain_run(rows, &part, 2);
-    part.from = to;
-    if ((part.quads = (ends[!early] - to) / MW_LANES))
-        apply_plain_run(&rows[!early], &part, 1);
+    EACH (h, 2)
+        apply_alone(&rows[h], runs[h], (span){parts[h].from, both.from});
+    apply_plain_run(rows, runs[0], both, 2);
+    EACH (h, 2)
+        apply_alone(&rows[h], runs[h], (span){both.to, parts[h].to});
     return true;
 }
 
@@ -383,12 +411,9 @@ INLINE void apply_rows(const mw_pass *pass, int plane, int j, int height)
         const mw_run *runs[2] = {table->runs + items[0]->run + k, table->runs + items[1]->run + k};
         if (k < counts[0] && k < counts[1] && apply_pair(rows, runs))
             continue;
-        for (int h = 0; h < 2; h++) {
-            if (k < counts[h] && runs[h]->plain)
-                apply_plain_run(&rows[h], runs[h], 1);
-            else if (k < counts[h])
-                apply_run(&rows[h], runs[h]);
-        }
+        for (int h = 0; h < 2; h++)
+            if (k < counts[h])
+                apply_alone(&rows[h], runs[h], span_of(rows, runs[h]));
     }
     for (int h = 0; h < height; h++) {
         double seam[2 * SEAM];
@@ -401,7 +426,9 @@ INLINE void apply_rows(const mw_pass *pass, int plane, int j, int height)
 
 void MW_BUILT(mw_stencil_kernel)(const mw_pass *pass, int first, int last)
 {
+    const int low = pass->within ? pass->within->low[MW_ROWS] : 0,
+              high = pass->within ? pass->within->high[MW_ROWS] : pass->stencils->row_count;
     for (int plane = first; plane < last; plane += 2)
-        for (int j = 0; j < pass->stencils->row_count; j++)
+        for (int j = low; j < high; j++)
             apply_rows(pass, plane, j, plane + 1 < last ? 2 : 1);
 }

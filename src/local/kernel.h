@@ -3,6 +3,7 @@
 #define MW_LOCAL_KERNEL_H
 
 #include "base/instructions.h"
+#include "local/extent.h"
 #include "local/table.h"
 
 /* A field, by own planes. Those within reach beyond them have places too. */
@@ -25,6 +26,7 @@ typedef struct {
     const double *now;
     mw_layer_memory *memory;     /* NULL to leave the layers unstretched */
     const double *loss, *before; /* if given, the sum also takes −2 loss (in − before) */
+    const mw_extent *within;     /* if given, the rows and quads to take */
 } mw_pass;
 
 /* Takes the planes from `first` up to `last`. */

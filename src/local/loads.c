@@ -38,6 +38,7 @@ struct mw_loads {
     shares from_walls[MW_STAGES];
     double (*values)[VALUES], (*data)[3]; /* for each wall point; its data at three steps */
     long step;                            /* the middle one of those */
+    mw_extent wall_extent, extent;
 };
 
 static int by_node(const void *a, const void *b)
@@ -67,6 +68,18 @@ static void put_in_order(mw_scope *scope, const mw_grid *grid, shares *list)
         list->first[plane + 1] += list->first[plane];
 }
 
+static mw_extent include(mw_extent extent, const mw_grid *grid, const shares *list)
+{
+    for (size_t k = 0; k < list->count && grid->dimension > 1; k++)
+        mw_extent_include(&extent, grid, list->items[k].node);
+    return extent;
+}
+
+mw_extent mw_loads_extent(const mw_loads *loads)
+{
+    return loads->source && !loads->fed.first ? MW_FULL_EXTENT : loads->extent;
+}
+
 void mw_loads_sources_moved(mw_loads *loads)
 {
     mw_release(loads->fed.items);
@@ -80,6 +93,7 @@ void mw_loads_sources_moved(mw_loads *loads)
         loads->fed.items[k].node = nodes[k];
     mw_release(nodes);
     put_in_order(loads->scope, loads->plan->common.grid, &loads->fed);
+    loads->extent = include(loads->wall_extent, loads->plan->common.grid, &loads->fed);
 }
 
 static void add_share(mw_loads *loads, int stage, size_t node, size_t value, double weight)
@@ -132,9 +146,12 @@ mw_loads *mw_loads_new(mw_scope *scope, const mw_local_plan *plan, mw_sources *s
         plan->series[MW_FIRST].count > 1 && mw_problem_has_source(grid->problem, MW_VOLUME);
     mw_loads *loads = MW_NEW(scope, mw_loads, 1);
     *loads = (mw_loads){
-        scope, plan, sources,
+        scope,
+        plan,
+        sources,
         .walls = mw_walls_new(scope, grid, &plan->common.survey, plan->common.dt, sourced, true),
-        .step = -2};
+        .step = -2,
+        .wall_extent = MW_NO_EXTENT};
     loads->incident = mw_crossovers_find(scope, plan);
     for (size_t k = 0; k < loads->incident.count; k++) {
         const mw_crossover *at = &loads->incident.items[k];
@@ -157,8 +174,11 @@ mw_loads *mw_loads_new(mw_scope *scope, const mw_local_plan *plan, mw_sources *s
     loads->drags = MW_NEW(scope, double, loads->dragged.count);
     for (size_t k = 0; k < loads->walls.count; k++)
         add_wall_point(loads, k);
-    for (int stage = 0; stage < MW_STAGES; stage++)
+    for (int stage = 0; stage < MW_STAGES; stage++) {
         put_in_order(scope, grid, &loads->from_walls[stage]);
+        loads->extent = loads->wall_extent =
+            include(loads->wall_extent, grid, &loads->from_walls[stage]);
+    }
     if (sources)
         mw_loads_sources_moved(loads);
     return loads;

@@ -12,6 +12,8 @@ typedef struct mw_loads mw_loads;
 /* Collective. `sources` may be NULL. */
 mw_loads *mw_loads_new(mw_scope *scope, const mw_local_plan *plan, mw_sources *sources);
 void mw_loads_sources_moved(mw_loads *loads);
+/* Of the nodes that can be loaded where the field is zero. */
+mw_extent mw_loads_extent(const mw_loads *loads);
 
 void mw_loads_at_step(mw_loads *loads, long step);
 /* For the field u − lag Δt u_t at t = 0, with no sources. */

@@ -1,5 +1,7 @@
 #include "local/local.h"
 
+#include <math.h>
+
 #include "local/conduction.h"
 
 static void *start(mw_scope *scope, const mw_plan *plan, mw_state *state)
@@ -9,12 +11,30 @@ static void *start(mw_scope *scope, const mw_plan *plan, mw_state *state)
     return self;
 }
 
+/* A cluster has no bounded reach, and ranks wait for the busiest. After two crossings of the box
+ * there is seldom a quiet part to look for. */
+static const mw_extent *reached(mw_stepper *self, long step)
+{
+    const mw_plan *plan = &self->plan->common;
+    const mw_grid *grid = plan->grid;
+    double diagonal = 0;
+    for (int a = 0; a < grid->dimension; a++)
+        diagonal = hypot(diagonal, grid->axis[a].at[grid->axis[a].count - 1] - grid->axis[a].at[0]);
+    if (grid->dimension == 1 || self->plan->clusters || grid->team->size > 1 ||
+        (double)step * plan->dt * plan->op->least_speed > 2 * diagonal)
+        return NULL;
+    mw_front_move(&self->front, grid, (double *[]){self->state->now, self->state->before},
+                  mw_loads_extent(self->loads),
+                  self->stages[MW_FIRST].reach + self->stages[MW_SECOND].reach);
+    return &self->front.extent;
+}
+
 static void step(void *data, long number)
 {
     mw_stepper *self = data;
     double *next = self->state->before;
     mw_loads_at_step(self->loads, number);
-    mw_stepper_advance(self, self->state->now, next, true);
+    mw_stepper_advance(self, self->state->now, next, true, reached(self, number));
     self->state->before = self->state->now;
     self->state->now = next;
 }

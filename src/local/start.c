@@ -97,7 +97,7 @@ void mw_stepper_start(mw_stepper *self)
         before[node] = lagged[node] - before[node];
     }
     mw_loads_at_start(self->loads, LAG);
-    mw_stepper_advance(self, lagged, before, false);
+    mw_stepper_advance(self, lagged, before, false, NULL);
     mw_stepper_prime(self, lagged);
 #pragma omp parallel for if (self->slab_count > 1)
     for (size_t node = 0; node < nodes; node++) {

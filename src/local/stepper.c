@@ -79,7 +79,11 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
     static mw_stencil_kernel *const kernels[] = {MW_BUILDS_TO_AVX2(mw_stencil_kernel)};
     const double dt = plan->common.dt;
     mw_stepper *self = MW_NEW(scope, mw_stepper, 1);
-    *self = (mw_stepper){scope, plan, state, kernels[plan->common.instructions],
+    *self = (mw_stepper){scope,
+                         plan,
+                         state,
+                         kernels[plan->common.instructions],
+                         .front = {MW_FULL_EXTENT},
                          .group = plan->common.grid->dimension == 3 ? SOLID_GROUP : FLAT_GROUP};
     if (plan->clusters)
         mw_clusters_factor(plan->clusters);
@@ -103,6 +107,11 @@ mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state 
 
 static void take_planes(const job *work, int stage, int first, int last)
 {
+    const mw_extent *within = work->passes[stage].within;
+    if (within) {
+        first = first > within->low[MW_PLANES] ? first : within->low[MW_PLANES];
+        last = last < within->high[MW_PLANES] ? last : within->high[MW_PLANES];
+    }
     for (int from = first, to; from < last; from = to) {
         to = from + work->self->group < last ? from + work->self->group : last;
         work->self->kernel(&work->passes[stage], from, to);
@@ -151,7 +160,8 @@ static void exchange(const mw_stepper *self, double *field, int stage)
     mw_grid_exchange(self->plan->common.grid, field, self->stages[stage].reach);
 }
 
-void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stretched)
+void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stretched,
+                        const mw_extent *within)
 {
     mw_clusters *clusters = self->plan->clusters;
     const mw_view in = {now, self->planes}, out = {before, self->planes},
@@ -162,6 +172,12 @@ void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stre
                  {&self->stages[MW_SECOND], MW_CORRECT, between, out, now}},
                 true};
     const bool single = self->stages[MW_SECOND].reach == 0;
+    mw_extent wider;
+    if (within) {
+        wider = mw_extent_widen(*within, self->plan->common.grid, self->stages[MW_SECOND].reach);
+        work.passes[MW_FIRST].within = single ? within : &wider;
+        work.passes[MW_SECOND].within = within;
+    }
     mw_team_agree(self->plan->common.grid->team, self->scope);
     exchange(self, now, MW_FIRST);
     mw_loads_drag(self->loads, now, before);

@@ -18,6 +18,7 @@ typedef struct {
     mw_stencils stages[MW_STAGES];
     mw_loads *loads;
     mw_layer_memory *memory;
+    mw_front front;
 
     const ptrdiff_t *planes, *work_planes; /* where a field's planes are, and those of `work` */
     double *work;                          /* the first of two stages */
@@ -28,8 +29,9 @@ typedef struct {
 
 /* These are collective. */
 mw_stepper *mw_stepper_new(mw_scope *scope, const mw_local_plan *plan, mw_state *state);
-/* Puts the next field in place of `before`, with the loads as they stand. */
-void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stretched);
+/* Puts the next field in place of `before`, with the loads as they stand. `within` may be NULL. */
+void mw_stepper_advance(mw_stepper *self, double *now, double *before, bool stretched,
+                        const mw_extent *within);
 /* out = −(a stage's matrix) × in: A for the first, A′/12 for the second. With no loads, and with
  * only N's diagonal. */
 void mw_stepper_apply(mw_stepper *self, int stage, double *in, double *out);

@@ -138,13 +138,13 @@ def layered():
     fine = run(scenario)
     spline = RectBivariateSpline(fine.y, fine.x, fine.u[-1], kx=5, ky=5)
 
-    def own(cells, layer, stencil):
-        done = timed(scenario, f"grid.cells={cells}", f"scheme.stencil={stencil}", "time.cfl=0.8",
+    def own(cells, layer, stencil, cfl):
+        done = timed(scenario, f"grid.cells={cells}", f"scheme.stencil={stencil}", f"time.cfl={cfl}",
                      f'boundary.default={{ type = "absorbing"; thickness = {layer / cells}; }}')
         return misfit(Result("case.h5").u[-1], spline(*[np.linspace(0, 1, cells + 1)] * 2)), done["step_seconds"]
 
-    def rival(cells, layer, stencil):
-        layer, steps = int(layer * cells), int(np.ceil(0.65 * cells * 1.5 / 0.8))
+    def rival(cells, layer, stencil, cfl):
+        layer, steps = int(layer * cells), int(np.ceil(0.65 * cells * 1.5 / cfl))
         at, dt = np.arange(-layer, cells + layer + 1) / cells, 0.65 * cells / steps
         depth, fast = np.maximum(0, np.abs(at - 0.5) - 0.5) * cells / layer, np.clip((0.413 - at) * cells + 0.5, 0, 1)
         square = np.tile(1 / (fast / 2.25 + 1 - fast), (len(at), 1)).T
@@ -160,8 +160,8 @@ def layered():
         return misfit(field[layer:-layer, layer:-layer], spline(*[np.linspace(0, 1, cells + 1)] * 2)), seconds
 
     def best(measure, layers):
-        ladders = ([(cells, layer, stencil) for cells in (120, 135, 150, 170, 200, 240)]
-                   for layer, stencil in itertools.product(layers, (8, )))
+        ladders = ([(cells, *rest) for cells in (112, 120, 128, 136, 150, 170, 200, 240)]
+                   for rest in itertools.product(layers, (8, 12), (0.8, 1)))
         found = [next((s for s in ladder if measure(*s)[0] <= TOLERANCE), None) for ladder in ladders]
         setting = min(filter(None, found), key=lambda s: min(measure(*s)[1] for _ in range(3)))
         return lambda: measure(*setting)
