@@ -36,7 +36,7 @@ static void summarise(mw_runner *r, double started)
         fprintf(stderr, "interrupted at t = %.6g; continue with the same command and --resume\n",
                 time);
     if (!report.json && r->talks) {
-        printf("%s: %zu snapshots to t = %.6g in %.3g s (%.3g million node updates a second)\n",
+        printf("%s: %zu snapshots to t = %.6g in %.3g s (%.4g million node updates a second)\n",
                r->header.path, mw_writer_snapshots(r->writer), time, mw_clock() - started,
                rate / 1e6);
         tell_errors(r);

@@ -58,7 +58,7 @@ def measured():
     square = box(1024, 2, 200)
     got = turns(3, plain=rate(square), both=rate(square, "medium.loss=0.1", monitor))
     row("Loss and a box monitor of 20 frequencies over the plain box, 1024²", got["both"], got["plain"])
-    room = CONFIGS / "auditorium.cfg", "grid.spacing=0.06", "time.end=0.004", "output={}"
+    room = CONFIGS / "auditorium.cfg", "grid.spacing=0.06", "time.end=0.004", "output={}", "initial.u=cos(x)"
     got = turns(3, room=rate(*room), plain=rate(*room, "geometry=()", "boundary={}", "scheme.stencil=8"))
     row("A tilted room with impedance walls over the plain box, resolved to 1 kHz", got["room"], got["plain"])
 
