@@ -33,7 +33,7 @@ uninstall-local:
 dist_man_MANS = man/moltwave.1 man/moltwave-refine.1 man/moltwave-sweep.1 man/moltwave.3 man/moltwave.cfg.5
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(SCENARIOS) src/library/particles.c
-nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavities.md docs/cavity.png docs/clusters.md \
-	docs/error-time.png docs/features.md docs/method.md docs/paper.md docs/performance.md \
-	docs/recipes.md docs/results.md docs/studies.md docs/tutorial.md
+nobase_dist_doc_DATA = README.md LICENSE docs/accuracy.md docs/architecture.md docs/cavities.md docs/clusters.md \
+	docs/features.md docs/method.md docs/paper.md docs/performance.md docs/recipes.md docs/results.md docs/studies.md \
+	docs/tutorial.md docs/beam.png docs/cavity.png docs/error-time.png docs/radar.png docs/tesla.png
 EXTRA_DIST = scripts

@@ -1,4 +1,6 @@
-"""The local method's node steps a second, beside Devito's and its own on a plain box."""
+"""The local method's node steps a second, beside Devito's, its own on a plain box, and the machine's limits."""
+import timeit
+
 import numpy as np
 
 from cad import ball, binary_stl
@@ -34,6 +36,16 @@ def against_devito(nodes, dimension, steps):
                 rival=lambda: field.size * steps / devito(arrays, dt=0.4, steps=steps, order=2, stencil=stencil)[1])
             row(f"Over Devito at orders 2/{stencil}, {nodes}{'²³'[dimension - 2]}{', varying speed' * varying}",
                 got["own"], got["rival"])
+
+
+def limits():
+    """A step moves 24 bytes a node, as a subtraction does. At orders 4/12 in 2D it takes 46 operations."""
+    now, before, matrix = np.ones(4096**2), np.ones(4096**2), np.ones((1000, 1000))
+    got = turns(5, narrow=rate(box(4096, 2, 20), "scheme.order=2", "scheme.stencil=2"), wide=rate(box(1024, 2, 200)),
+                memory=lambda: 10 * now.size / timeit.timeit(lambda: np.subtract(now, before, out=before), number=10),
+                arithmetic=lambda: 5 * 2e9 / 46 / timeit.timeit(lambda: matrix @ matrix, number=5))
+    row("Orders 2/2 at 4096², over a bare pass through the two fields", got["narrow"], got["memory"])
+    row("Orders 4/12 at 1024², over its arithmetic at the rate of a matrix product", got["wide"], got["arithmetic"])
 
 
 def rigid(dimension):
@@ -87,6 +99,7 @@ def main():
     print("| The local method | Ratio | Million node steps a second |\n|---|---|---|")
     for case in ((1024, 2, 300), (4096, 2, 20), (256, 3, 15)) if devito_process() else ():
         against_devito(*case)
+    limits()
     plane()
     measured()
     solid()
