@@ -158,5 +158,5 @@ double mw_cholesky_bytes(const double nodes[MW_AXES], double filled)
     const double longest = fmax(nodes[0], fmax(nodes[1], nodes[2]));
     const double thinnest = fmin(nodes[0], fmin(nodes[1], nodes[2]));
     const double across = nodes[0] * nodes[1] * nodes[2] / longest / thinnest;
-    return count * (270 + 66 * log2(across) + 50 * (thinnest - 1) * (1 + log2(across / thinnest)));
+    return count * (270 + 90 * log2(across) + 50 * (thinnest - 1) * (1 + log2(across / thinnest)));
 }
