@@ -110,3 +110,12 @@ def test_modes_of_a_long_trace_at_any_frequency_and_decay():
     found = [(mode["frequency"], mode["decay"], mode["amplitude"]) for mode in report("modes", "case.h5")["modes"]]
     np.testing.assert_allclose(found, truth, rtol=1e-4, atol=1e-6)
     assert "\r" not in moltwave("modes", "case.h5").stderr
+
+
+def test_modes_is_not_biased_by_loud_modes_beyond_its_band():
+    run("grid = { x = [0, 1]; cells = 4; }; time = { end = 150; step = 0.01; }; probes = ( { at = 0.5; } );")
+    truth = 0.38 * np.sqrt(np.arange(1, 200))
+    with h5py.File("case.h5", "r+") as file:
+        file["probes/u"][:, 0] = sum(np.cos(2 * np.pi * f * file["probes/time"][:] + 9 * f) for f in truth)
+    found = report("modes", "case.h5", "--fmax", 1.21)["modes"]
+    np.testing.assert_allclose([mode["frequency"] for mode in found], truth[:10], rtol=1e-7)

@@ -34,7 +34,12 @@ typedef struct {
     void *data;
 } inversion;
 
-static mw_mode *solve(mw_scope *scope, signal s, double low, double high, int *count)
+typedef struct {
+    mw_mode *modes;
+    int count;
+} mode_list;
+
+static mode_list solve(mw_scope *scope, signal s, double low, double high)
 {
     const double basis = 0.55 * (high - low) * s.dt * s.count;
     harminv_data data =
@@ -42,8 +47,9 @@ static mw_mode *solve(mw_scope *scope, signal s, double low, double high, int *c
                             (int)fmin(fmax(basis, 24), s.count / 2.0 - 1));
     /* Harminv's later rounds drop waves, which then bias those that stay. */
     harminv_solve_once(data);
-    mw_mode *modes = MW_NEW(scope, mw_mode, (size_t)(*count = harminv_get_num_freqs(data)));
-    for (int k = 0; k < *count; k++) {
+    const int count = harminv_get_num_freqs(data);
+    mw_mode *modes = MW_NEW(scope, mw_mode, (size_t)count);
+    for (int k = 0; k < count; k++) {
         harminv_complex amplitude;
         harminv_get_amplitude(&amplitude, data, k);
         const double own = harminv_get_freq(data, k) / s.dt,
@@ -54,7 +60,7 @@ static mw_mode *solve(mw_scope *scope, signal s, double low, double high, int *c
                                  fabs(own + s.shift)};
     }
     harminv_data_destroy(data);
-    return modes;
+    return (mode_list){modes, count};
 }
 
 /* A true mode is the same in any window. What only fits this one moves when its ends do. */
@@ -66,27 +72,78 @@ static bool confirms(const mw_mode *mode, const mw_mode *other, double duration)
            fabs(log(other->amplitude / mode->amplitude)) < 0.2;
 }
 
+static const mw_mode *twin_of(const mw_mode *mode, mode_list among, double duration)
+{
+    for (const mw_mode *other = among.modes; other < among.modes + among.count; other++)
+        if (confirms(mode, other, duration))
+            return other;
+    return NULL;
+}
+
+static signal second_window(signal s)
+{
+    const int skipped = (int)fmax(1, fmin(s.count / 8.0, 8));
+    return (signal){s.values + skipped, s.count - skipped - s.count / 8, s.dt, s.shift,
+                    s.start + skipped * s.dt};
+}
+
+/* Waves beyond a band bias those in it, so a filter first takes them out, over the `margin` at each
+ * edge. It is an eighth as long as the trace, and a mode that dies sooner is lost. */
+static mode_list solve_filtered(mw_scope *scope, signal s, double low, double high, double margin)
+{
+    const int half = s.count / 16, stride = (int)fmax(1, 0.5 / ((high - low) * s.dt));
+    const double centre = ((low + high) / 2 - s.shift) * s.dt, width = (high - low - margin) * s.dt,
+                 taper = fmin(20, MW_PI * margin * s.dt * half);
+    harminv_complex *weights = MW_NEW(scope, harminv_complex, 2 * (size_t)half + 1) + half;
+    for (int k = -half; k <= half; k++)
+        weights[k] = (k ? sin(MW_PI * width * k) / (MW_PI * k) : width) *
+                     exp(taper * (sqrt(1 - pow(k / (half + 1.0), 2)) - 1)) *
+                     cexp(2 * MW_PI * I * centre * k);
+    signal band = {NULL, (s.count - 2 * half - 1) / stride + 1, s.dt * stride, (low + high) / 2,
+                   s.start + half * s.dt};
+    band.values = MW_NEW(scope, harminv_complex, (size_t)band.count);
+    for (int n = 0, at = half; n < band.count; n++, at += stride) {
+        for (int k = -half; k <= half; k++)
+            band.values[n] += weights[k] * s.values[at + k];
+        band.values[n] *= cexp(2 * MW_PI * I * centre * at);
+    }
+    const mode_list found = solve(scope, band, low, high);
+    for (mw_mode *mode = found.modes; mode < found.modes + found.count; mode++) {
+        const harminv_complex rate = -s.dt *
+                                     (2 * MW_PI * I * (mode->frequency - s.shift) + mode->decay),
+                              step = cexp(rate);
+        harminv_complex gain = 0;
+        for (int k = half; k >= -half; k--)
+            gain = gain * step + weights[k];
+        mode->amplitude /= cabs(gain * cexp(-rate * half));
+    }
+    return found;
+}
+
 /* Solves over the band from `low` to `high`, and keeps what lies between `least` and `most`. */
 static void search(const inversion *work, signal s, double low, double high, double least,
                    double most)
 {
     mw_scope *scratch = mw_scope_child(work->scope);
-    int count, other_count = 0;
-    const mw_mode *modes = solve(scratch, s, low, high, &count), *others = NULL;
-    for (const mw_mode *mode = modes; mode < modes + count; mode++) {
+    const double duration = s.count * s.dt;
+    const mode_list found = solve(scratch, s, low, high);
+    mode_list others = {0}, sharper = {0};
+    for (const mw_mode *mode = found.modes; mode < found.modes + found.count; mode++) {
         if (!(mode->frequency > least && mode->frequency <= most && mode->error < WORST_ERROR &&
               MW_PI * mode->frequency > LEAST_QUALITY * fabs(mode->decay) &&
               mode->amplitude > FAINTEST && mode->amplitude < 100))
             continue;
-        const int skipped = (int)fmax(1, fmin(s.count / 8.0, 8));
-        const signal second = {s.values + skipped, s.count - skipped - s.count / 8, s.dt, s.shift,
-                               s.start + skipped * s.dt};
-        others = others ? others : solve(scratch, second, low, high, &other_count);
-        bool confirmed = false;
-        for (int k = 0; k < other_count; k++)
-            confirmed = confirmed || confirms(mode, &others[k], s.count * s.dt);
-        if (confirmed)
-            work->report(work->data, mode, 0);
+        if (!others.modes)
+            others = solve(scratch, second_window(s), low, high);
+        const mw_mode *twin = twin_of(mode, others, duration);
+        if (!twin)
+            continue;
+        if (!sharper.modes && (high - low) * s.dt < 0.99)
+            sharper = solve_filtered(scratch, s, low, high, high - most);
+        const mw_mode *sharp = twin_of(mode, sharper, duration);
+        mw_mode best = *mode;
+        best.error = fmax(mode->error, fabs(twin->frequency / mode->frequency - 1));
+        work->report(work->data, sharp && sharp->error < best.error ? sharp : &best, 0);
     }
     mw_scope_free(scratch);
 }
