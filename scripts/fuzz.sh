@@ -5,7 +5,7 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 "$root/scripts/install-packages.sh" build test lint
 TARGET=tests/fuzz/readers "$root/scripts/build.sh" "$root/build-fuzz" CC=clang \
-    CFLAGS='-O1 -g -Wno-pass-failed -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
+    CFLAGS='-O1 -g -DFUZZING -Wno-pass-failed -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
 
 mkdir -p "$root/build-fuzz/work/corpus"
 cd "$root/build-fuzz/work"

@@ -72,14 +72,15 @@ static void add_bands(const mw_search *search, const recipe *how, double spacing
         *band = problem->bands[k];
         band->spacing *= search->band_scale;
     }
-    for (const mw_spot *spot = search->spots;
-         how->graded && spot < search->spots + search->spot_count; spot++)
+    for (size_t k = 0; how->graded && k < search->spot_count; k++) {
+        const mw_spot *spot = &search->spots[k];
         for (int a = 0;
              a < problem->region.dimension && spot->size / search->cells_a_spot < spacing; a++)
             if (spot->box.low[a] <= spot->box.high[a])
                 *MW_APPEND(search->scope, settings->bands, settings->band_count) =
                     (mw_band){a, spot->box.low[a], spot->box.high[a],
                               rounded(spot->size / search->cells_a_spot, floor)};
+    }
 }
 
 /* The nodes of a grid: all of them, those of its bands, and those of its layers. */
@@ -192,9 +193,8 @@ static mw_candidate coarsest_for(const mw_search *search, const recipe *how, dou
                                  double seconds)
 {
     double fails = search->coarsest;
-    for (const mw_spot *spot = search->spots;
-         !how->graded && spot < search->spots + search->spot_count; spot++)
-        fails = fmin(fails, spot->size / search->cells_a_spot);
+    for (size_t k = 0; !how->graded && k < search->spot_count; k++)
+        fails = fmin(fails, search->spots[k].size / search->cells_a_spot);
     mw_candidate best = try_recipe(search, how, fails);
     int halvings = 0;
     for (; !(best.error <= error); halvings++) {

@@ -190,6 +190,7 @@ int mw_pencil_solve(mw_scope *scope, const mw_operator *op, double shift, int co
                     mw_eigenvector *vectors)
 {
     pencil self = {mw_scope_child(scope), 1 + mw_problem_has_phase(op->grid->problem)};
+    self.found = MW_EMPTY(self.scope, pair);
     factor(&self, op, shift);
     count = (int)fmin(count, floor((double)self.size / 2 / (double)self.width) - 1);
     while ((int)self.found_count < count)

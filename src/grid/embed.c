@@ -275,7 +275,8 @@ static int by_place(const void *a, const void *b, void *data)
 void mw_ends_order(const mw_grid *grid, int axis, mw_ends *ends, bool sorted)
 {
     const size_t lines = mw_grid_lines(grid, axis);
-    if (!sorted && ends->count)
+    ends->items = ends->items ? ends->items : MW_EMPTY(grid->scope, mw_end);
+    if (!sorted)
         qsort_r(ends->items, ends->count, sizeof *ends->items, by_place, &axis);
     ends->first = MW_NEW(grid->scope, size_t, lines + 1);
     for (size_t e = 0; e < ends->count; e++)

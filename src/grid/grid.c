@@ -212,7 +212,7 @@ mw_grid *mw_grid_new(mw_scope *scope, const mw_problem *problem, mw_layering lay
 static void copy_ends(mw_scope *scope, mw_ends *ends)
 {
     const mw_ends old = *ends;
-    *ends = (mw_ends){.first = old.first};
+    *ends = (mw_ends){.items = MW_EMPTY(scope, mw_end), .first = old.first};
     for (size_t e = 0; e < old.count; e++)
         *MW_APPEND(scope, ends->items, ends->count) = old.items[e];
 }

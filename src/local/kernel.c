@@ -5,7 +5,11 @@
 
 #include <string.h>
 
+#ifdef FUZZING /* whose checks, in every copy, would take minutes to compile */
+#define INLINE static
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i */
 #define EACH(i, count) _Pragma("GCC unroll 14") for (ptrdiff_t i = 0; (i) < (count); (i)++)
 

@@ -72,6 +72,7 @@ static void read_direction(const mw_reading *r, const mw_setting *given, mw_sour
 
 void mw_read_sources(const mw_reading *r, const mw_setting *sources)
 {
+    r->problem->sources = MW_EMPTY(r->scope, mw_source);
     for (size_t k = 0; k < mw_count_of(sources); k++) {
         const mw_setting *given = sources->items[k];
         mw_source source = {.kind = (mw_source_kind)mw_number_or(given, "type", 0),
