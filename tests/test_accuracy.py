@@ -150,3 +150,28 @@ def test_an_accuracy_that_is_missed_keeps_the_best_result():
         ]), status=1)
     assert "was not reached" in done.stderr and Result(
         "case.h5").status == "complete" and not os.path.exists("case.prev.h5")
+
+
+PLATE = """grid = { x = [-0.05, 0.08]; }; medium = { speed = 1480; density = 998; };
+    materials = ( { shape = "interval"; min = 0.0013; max = 0.0047; speed = 2700; density = 1190; } );
+    boundary = { default = "absorbing"; }; time = { end = 1.5e-4; }; scheme = { method = "local"; };
+    sources = ( { type = "point"; at = -0.03; signal = "exp(-((t - 8e-6)/1e-6)^2)*(t - 8e-6)/1e-6"; } );
+    monitors = ( { min = 0.05; max = 0.05; frequencies = [1e5, 2e5, 3e5, 5e5]; } );"""
+
+
+def plate_error():
+    """Of the amplitude that passes, by Airy's formula."""
+    turn, contrast = 2 * np.pi * np.array([1e5, 2e5, 3e5, 5e5]), 2700 * 1190 / 1480 / 998
+    sent = np.pi * (1480 / 2 * 1e-12 / 2 * np.exp(-(turn * 1e-6 / 2)**2))**2 / (2 * 998 * 1480)
+    passed = sent / (1 + (contrast - 1 / contrast)**2 / 4 * np.sin(turn * 0.0034 / 2700)**2)
+    return np.abs(report("spectrum", "case.h5")["monitors"]["monitor0"]["flux"] - passed).max() / passed.max() / 2
+
+
+def test_monitors_are_measured_when_the_waves_have_left():
+    result = run(PLATE, "grid.spacing=3e-4", flags=["--verify"])
+    assert 0.5 < result.error_estimate / plate_error() < 3
+    assert run(PLATE, "accuracy=1e-4").error_estimate < 1e-4 and plate_error() < 1e-4
+
+
+def test_an_estimate_from_an_empty_box_is_warned_of():
+    assert "add a probe" in run(PLATE, "grid.spacing=3e-4", "monitors=()", flags=["--verify"]).warnings

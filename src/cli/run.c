@@ -24,6 +24,8 @@ static void tell_errors(const mw_runner *r)
     for (size_t k = 0; k < problem->probe_count && k < 10; k++)
         printf("  probe %s: %.2g\n", mw_quote_json(r->scope, problem->probes[k].name),
                r->estimate.each[k]);
+    if (problem->monitor_count)
+        printf("  monitors: %.2g\n", r->estimate.monitors);
 }
 
 static void summarise(mw_runner *r, double started)

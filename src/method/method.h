@@ -13,6 +13,7 @@ typedef struct {
     double dt;            /* 0 to take it from the problem */
     mw_layering layering; /* of a run being resumed; zeroed, to choose it */
     bool silent;          /* no prediction and no advice */
+    bool companion;       /* its monitors lie where the user's run had them, and are not refused */
     bool driven;          /* the caller may supply point sources */
 } mw_options;
 

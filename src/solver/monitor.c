@@ -21,7 +21,7 @@ typedef struct {
 
 /* What all ranks must know of a line: how far it is linked each way, and its link across the sheet.
  */
-enum { OPEN_LINKS, AREA, WEIGHT, FACTS };
+enum { OPEN_LINKS, AREA, WEIGHT, CONDUCTS, FACTS };
 
 /* A node's share of the stretch from `low` to `high`: the integral of its cubic, or near a face or
  * wall of its hat. So that stretch may end anywhere. */
@@ -86,9 +86,6 @@ static void look_along(const mw_operator *op, const sheet *side, int index[MW_AX
             continue;
         const double area = mw_grid_aperture(grid, index, side->axis, &before);
         const size_t node = mw_grid_node(grid, index);
-        if (k == 0 && area > 0 && mw_conducts(op, node) && share_within(grid, side, index) != 0)
-            mw_refuse(grid->scope, side->given->where,
-                      "with Hz or Hphi a monitor cannot lie in a conductor; move it clear");
         const bool even =
             !op->slowness ||
             fabs(log(op->slowness[node] / op->slowness[area > 0 ? before : node])) < 0.2 || k == 0;
@@ -101,6 +98,7 @@ static void look_along(const mw_operator *op, const sheet *side, int index[MW_AX
         if (k == 0 && area > 0) {
             const double y = grid->axis[1].at[index[1]] - grid->axis[1].gap[index[1]] / 2;
             facts[AREA] = area;
+            facts[CONDUCTS] = mw_conducts(op, node);
             facts[WEIGHT] = (op->weight ? op->conductance[side->axis][node] : 1) *
                             (side->axis == 1 ? mw_radial(grid->problem, side->position) /
                                                    mw_radial(grid->problem, y)
@@ -136,6 +134,7 @@ static void add_surfel(mw_scope *scope, const mw_grid *grid, const sheet *side, 
     made->normal[side->axis] = side->outward;
     made->area = area;
     made->weight = facts[WEIGHT];
+    to->in_conductor |= facts[CONDUCTS] > 0;
 }
 
 static void add_sheet(mw_scope *scope, const mw_operator *op, int axis, double position,
@@ -187,39 +186,55 @@ static void check_sources(const mw_grid *grid, const mw_monitor *monitor, int ax
     }
 }
 
-static mw_flux_monitor monitor_of(mw_scope *scope, const mw_operator *op, const mw_monitor *given,
-                                  double dt)
+/* Where side k of 2 × dimension lies, or NaN if the monitor has no such side. */
+static double side_position(const mw_grid *grid, const mw_monitor *given, int k)
 {
-    const mw_grid *grid = op->grid;
+    const double position = (k % 2 ? given->box.high : given->box.low)[k / 2];
+    const bool on_axis = grid->problem->axisymmetric && k == 2 && position == 0;
+    return on_axis || (given->flat >= 0 && k != 2 * given->flat + 1) ? NAN : position;
+}
+
+static mw_flux_monitor monitor_of(mw_scope *scope, const mw_operator *op, const mw_monitor *given)
+{
     mw_flux_monitor made = {given, .turns = MW_NEW(scope, double, 2 * given->frequency_count)};
-    for (size_t k = 0; k < given->frequency_count; k++)
-        if (given->frequencies[k] * dt >= 0.5)
-            mw_refuse(
-                scope, given->where,
-                "a frequency of %g is more than this step can resolve (%g); use a smaller step",
-                given->frequencies[k], 0.5 / dt);
-    for (int k = 0; k < 2 * grid->dimension; k++) {
-        const double position = (k % 2 ? given->box.high : given->box.low)[k / 2];
-        const bool on_axis = grid->problem->axisymmetric && k == 2 && position == 0;
-        if (on_axis || (given->flat >= 0 && k != 2 * given->flat + 1))
-            continue;
-        check_sources(grid, given, k / 2, position);
-        add_sheet(scope, op, k / 2, position, k % 2 ? 1 : -1, &made);
-    }
-    if (made.count == 0)
-        mw_refuse(scope, given->where,
-                  "monitor '%.100s' is outside the domain, or on a wall; move it inside",
-                  given->name);
+    for (int k = 0; k < 2 * op->grid->dimension; k++)
+        if (!isnan(side_position(op->grid, given, k)))
+            add_sheet(scope, op, k / 2, side_position(op->grid, given, k), k % 2 ? 1 : -1, &made);
     return made;
 }
 
-mw_monitors mw_monitors_new(mw_scope *scope, const mw_operator *op, double dt)
+void mw_monitors_check(const mw_monitors *monitors, double dt)
+{
+    const mw_grid *grid = monitors->op->grid;
+    for (const mw_flux_monitor *at = monitors->items; at < monitors->items + monitors->count;
+         at++) {
+        const mw_monitor *given = at->given;
+        for (size_t k = 0; k < given->frequency_count; k++)
+            if (given->frequencies[k] * dt >= 0.5)
+                mw_refuse(
+                    grid->scope, given->where,
+                    "a frequency of %g is more than this step can resolve (%g); use a smaller step",
+                    given->frequencies[k], 0.5 / dt);
+        for (int k = 0; k < 2 * grid->dimension; k++)
+            if (!isnan(side_position(grid, given, k)))
+                check_sources(grid, given, k / 2, side_position(grid, given, k));
+        if (at->in_conductor)
+            mw_refuse(grid->scope, given->where,
+                      "with Hz or Hphi a monitor cannot lie in a conductor; move it clear");
+        if (at->count == 0)
+            mw_refuse(grid->scope, given->where,
+                      "monitor '%.100s' is outside the domain, or on a wall; move it inside",
+                      given->name);
+    }
+}
+
+mw_monitors mw_monitors_new(mw_scope *scope, const mw_operator *op)
 {
     const mw_problem *problem = op->grid->problem;
     mw_monitors all = {op, MW_NEW(scope, mw_flux_monitor, problem->monitor_count),
                        .peak = MW_NEW(scope, double, 1), .count = problem->monitor_count};
     for (size_t k = 0; k < all.count; k++) {
-        all.items[k] = monitor_of(scope, op, &problem->monitors[k], dt);
+        all.items[k] = monitor_of(scope, op, &problem->monitors[k]);
         all.sum_count += all.items[k].count * MW_SURFEL_SUMS * problem->monitors[k].frequency_count;
     }
     double *next = all.sums = MW_NEW(scope, double, all.sum_count);
@@ -286,4 +301,21 @@ double mw_monitor_flux(const mw_monitors *monitors, const mw_flux_monitor *monit
         flux += at->area * at->weight * (own[0] * own[3 * count] - own[count] * own[2 * count]);
     }
     return flux * monitors->op->unit / (4 * MW_PI * monitor->given->frequencies[frequency]);
+}
+
+mw_flux_scale mw_monitor_scale(const mw_monitors *monitors, const mw_flux_monitor *monitor,
+                               const double *sums, size_t frequency)
+{
+    const size_t count = monitor->given->frequency_count;
+    const double turn = 2 * MW_PI * monitor->given->frequencies[frequency];
+    mw_flux_scale scale = {0};
+    for (size_t k = 0; k < monitor->count; k++) {
+        const mw_surfel *at = &monitor->surfels[k];
+        const double *own = sums + k * MW_SURFEL_SUMS * count + frequency,
+                     size = hypot(own[0], own[count]);
+        scale.gross += fabs(at->area) * at->weight * size * hypot(own[2 * count], own[3 * count]) *
+                       monitors->op->unit / (2 * turn);
+        scale.field = fmax(scale.field, size * turn);
+    }
+    return scale;
 }

@@ -19,6 +19,7 @@ typedef struct {
     size_t tap_count;
     double *sums; /* this rank's part, as [surfel][value or slope][real or imaginary][frequency] */
     double *turns;
+    bool in_conductor;
 } mw_flux_monitor;
 
 enum { MW_SURFEL_SUMS = 4 };
@@ -31,8 +32,15 @@ typedef struct {
     size_t count, sum_count;
 } mw_monitors;
 
-/* Collective. Refuses a monitor that lies across a source, or outside the domain. */
-mw_monitors mw_monitors_new(mw_scope *scope, const mw_operator *op, double dt);
+typedef struct {
+    double gross; /* the flux, if none of it cancelled */
+    double field; /* ω|û| at its greatest: about the height of a pulse with that transform */
+} mw_flux_scale;
+
+/* Collective. */
+mw_monitors mw_monitors_new(mw_scope *scope, const mw_operator *op);
+/* Refuses a monitor that would mislead, such as one across a source or outside the domain. */
+void mw_monitors_check(const mw_monitors *monitors, double dt);
 void mw_monitors_add(const mw_monitors *monitors, const double *field, double time, double weight);
 /* The greatest size of a field at their nodes on this rank. */
 double mw_monitors_size(const mw_monitors *monitors, const double *field);
@@ -41,5 +49,7 @@ double *mw_monitors_total(const mw_monitors *monitors);
 /* From a monitor's total sums. */
 double mw_monitor_flux(const mw_monitors *monitors, const mw_flux_monitor *monitor,
                        const double *sums, size_t frequency);
+mw_flux_scale mw_monitor_scale(const mw_monitors *monitors, const mw_flux_monitor *monitor,
+                               const double *sums, size_t frequency);
 
 #endif

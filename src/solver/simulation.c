@@ -104,7 +104,9 @@ mw_simulation *mw_simulation_new(mw_scope *scope, const mw_problem *problem, mw_
     mw_simulation *simulation = planned(scope, problem, team, options);
     const mw_plan *plan = simulation->plan;
     place_probes(simulation);
-    simulation->monitors = mw_monitors_new(scope, plan->op, plan->dt);
+    simulation->monitors = mw_monitors_new(scope, plan->op);
+    if (!options.companion)
+        mw_monitors_check(&simulation->monitors, plan->dt);
     if (problem->source_count || options.driven) {
         simulation->state.sources = mw_sources_new(scope, plan->intake);
         /* This refuses a signal that starts badly. */

@@ -72,6 +72,9 @@ static double *run_companion(mw_simulation *companion, double *largest_square, m
     mw_simulation_start(companion);
     for (;; mw_simulation_step(companion)) {
         mw_measure_probes(companion, traces + probes * (size_t)companion->step);
+        mw_monitors_add(&companion->monitors, companion->state.now,
+                        mw_simulation_time(companion, companion->step),
+                        companion->plan->dt / (companion->step ? 1 : 2));
         if (companion->step % (steps / NORM_CHECKS + 1) == 0 || companion->step == steps)
             *largest_square = fmax(*largest_square, square_of(companion));
         if (companion->step == steps)
@@ -173,6 +176,32 @@ static double compare_fields(mw_scope *scope, const mw_simulation *fine,
     return sum * total / (double)count;
 }
 
+/* Half the fluxes' greatest difference over the greatest gross flux, which is an error in
+ * amplitude. Monitors that hear less than a field of `faint` are held to that. */
+static double compare_fluxes(const mw_simulation *run, const mw_simulation *companion, double faint)
+{
+    const mw_monitors *own = &run->monitors, *other = &companion->monitors;
+    double *own_sums = mw_monitors_total(own), *other_sums = mw_monitors_total(other);
+    double apart = 0, gross = 0, field = 0;
+    for (size_t k = 0; k < own->count; k++) {
+        const mw_flux_monitor *mine = &own->items[k], *theirs = &other->items[k];
+        const double *my_sums = own_sums + (mine->sums - own->sums),
+                     *their_sums = other_sums + (theirs->sums - other->sums);
+        for (size_t n = 0; n < mine->given->frequency_count && theirs->count; n++) {
+            if (mine->given->frequencies[n] * companion->plan->dt >= 0.5)
+                continue;
+            const mw_flux_scale scale = mw_monitor_scale(own, mine, my_sums, n);
+            apart = fmax(apart, fabs(mw_monitor_flux(own, mine, my_sums, n) -
+                                     mw_monitor_flux(other, theirs, their_sums, n)));
+            gross = fmax(gross, scale.gross);
+            field = fmax(field, scale.field);
+        }
+    }
+    mw_release(own_sums);
+    mw_release(other_sums);
+    return gross > 0 ? apart / gross / 2 * fmin(1, field / faint) : 0;
+}
+
 /* The run's share of a difference. */
 static double share_of(double apart, double own, double other, double ratio)
 {
@@ -190,18 +219,18 @@ mw_estimate mw_verify(mw_scope *scope, const mw_simulation *run, const double *t
                       mw_watcher *watch, void *data)
 {
     const size_t probes = run->problem->probe_count, warnings = mw_warning_count(scope);
-    mw_estimate found = {NAN, NAN, NAN, MW_NEW(scope, double, probes), NAN};
+    mw_estimate found = {NAN, NAN, NAN, NAN, MW_NEW(scope, double, probes), NAN};
     const mw_candidate chosen = choose_companion(run, &found.ratio);
     mw_problem problem = mw_problem_with(run->problem, &chosen.settings);
     mw_scope *scratch = mw_scope_child(scope);
-    double largest_square = square_of(run);
+    const double last_square = square_of(run);
+    double largest_square = last_square;
     problem.end = mw_simulation_time(run, run->step);
     problem.output = (mw_output){0};
-    problem.monitor_count = 0;
     for (int k = 0; k < 2 * MW_AXES; k++) /* so that a thin layer's echo is seen */
         problem.faces[k / 2][k % 2].thickness = 0;
-    mw_simulation *companion =
-        mw_simulation_new(scratch, &problem, run->grid->team, (mw_options){.silent = true});
+    mw_simulation *companion = mw_simulation_new(scratch, &problem, run->grid->team,
+                                                 (mw_options){.silent = true, .companion = true});
     const record own = {run, traces},
                  other = {companion, run_companion(companion, &largest_square, watch, data)};
     mw_warnings_rewind(scope, warnings);
@@ -216,10 +245,14 @@ mw_estimate mw_verify(mw_scope *scope, const mw_simulation *run, const double *t
                                           : compare_fields(scratch, run, companion);
     mw_team_reduce(run->grid->team, scope, found.each, probes, MW_MAX);
     mw_team_reduce(run->grid->team, scope, &peak, 1, MW_MAX);
+    const double faint = FAINT * sqrt(largest_square / volume_of(run->grid)),
+                 fluxes = compare_fluxes(run, companion, faint);
     mw_scope_free(scratch);
-    peak = fmax(peak, FAINT * sqrt(largest_square / volume_of(run->grid)));
+    peak = fmax(peak, faint);
     found.apart = largest_square > 0 ? sqrt(square / largest_square) : 0;
     found.field = share_of(found.apart, run->predicted.field, chosen.error, found.ratio);
+    found.monitors = share_of(fluxes, run->predicted.field, chosen.error, found.ratio);
+    found.apart = fmax(found.apart, fluxes);
     found.probes = 0;
     for (size_t k = 0; k < probes && peak > 0; k++) {
         found.apart = fmax(found.apart, found.each[k] / peak);
@@ -228,8 +261,12 @@ mw_estimate mw_verify(mw_scope *scope, const mw_simulation *run, const double *t
                                                         chosen.error, found.ratio));
     }
     if (found.apart < FAR_APART || chosen.error < UNRESOLVED)
-        found.error = fmax(found.field, found.probes);
+        found.error = fmax(found.field, fmax(found.probes, found.monitors));
     for (size_t k = 0; k < probes && isnan(found.error); k++)
         found.each[k] = NAN;
+    if (!probes && !run->monitors.count && last_square < FAINT * FAINT * largest_square)
+        mw_warn(scope, MW_NOWHERE,
+                "the waves have gone by the last snapshot, so the error measured there says "
+                "little; add a probe where the field matters");
     return found;
 }
