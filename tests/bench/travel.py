@@ -214,18 +214,20 @@ def meep_pulse(case, cells):
 
 
 def plot(case):
+    def point(measure):
+        return np.median([measure() for _ in range(5)], axis=0)
     tolerances = (0.1, 0.03, 0.01, 0.003)
     curves = {"Meep": [meep_pulse(case, cells) for cells in (400, 600, 800)],
-              "Devito, order 2 in time": [devito_contender(case, 2, e)() for e in tolerances],
-              "Devito, order 4 written by hand": [devito_contender(case, 4, e)() for e in tolerances],
-              "moltwave, local": [own_contender(case, e)() for e in tolerances]}
+              "Devito, order 2 in time": [point(devito_contender(case, 2, e)) for e in tolerances],
+              "Devito, order 4 written by hand": [point(devito_contender(case, 4, e)) for e in tolerances],
+              "moltwave, local": [point(own_contender(case, e)) for e in tolerances]}
     plt.figure(figsize=(6, 4))
     for label, points in curves.items():
         plt.loglog(*np.array(points).T[::-1], "o-", label=label)
     plt.gca().set(xlabel="seconds of stepping", ylabel="relative error in L²",
                   title="A 2D pulse that travels 35 widths")
     plt.grid(alpha=0.3)
-    plt.legend()
+    plt.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
     plt.savefig("error-time.png", dpi=110, bbox_inches="tight")
 
 
