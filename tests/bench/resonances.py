@@ -1,6 +1,6 @@
 """`eigen`, beside `run` and `modes` and beside finite elements, as whole commands; and how it grows."""
-import os
 import subprocess
+import sys
 import time
 
 import numpy as np
@@ -60,10 +60,12 @@ def by_elements(size):
 
 
 def cost(cells):
+    """A child's peak memory starts at its parent's, so a small process starts the program."""
+    launcher = ("import resource, subprocess, sys; subprocess.check_output(sys.argv[1:]); "
+                "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)")
     start = time.perf_counter()
-    process = subprocess.Popen([PROGRAM, "eigen", write(DISK), "--set", f"grid.cells={cells}"],
-                               stdout=subprocess.DEVNULL)
-    memory = os.wait4(process.pid, 0)[2].ru_maxrss
+    memory = int(subprocess.check_output(
+        [sys.executable, "-Sc", launcher, PROGRAM, "eigen", write(DISK), "--set", f"grid.cells={cells}"]))
     return np.array([time.perf_counter() - start, memory])
 
 

@@ -62,5 +62,5 @@ def main():
     set_up()
     solid()
     if (MPI_BUILD / "moltwave").exists():
-        got = turns(3, one=rate(ball(2048), 100, ranks=1), two=rate(ball(2048), 100, ranks=2))
+        got = turns(9, one=rate(ball(2048), 100, ranks=1), two=rate(ball(2048), 100, ranks=2))
         line("Two MPI ranks over one, 2048²", got["two"] / got["one"])
