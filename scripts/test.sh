@@ -16,7 +16,9 @@ if [[ ${1-} == --sanitize ]]; then
     export MOLTWAVE_BUILD=$root/build-sanitize
     export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
     export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
-    "$root/scripts/build.sh" "$MOLTWAVE_BUILD" CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+    # With their inlining forced, the instrumented kernels take fifteen times as long to compile.
+    "$root/scripts/build.sh" "$MOLTWAVE_BUILD" CPPFLAGS=-Dalways_inline= \
+        CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all'
     selection=(-m 'not long' --thin 7)
 else
     export MOLTWAVE_BUILD=$root/build MOLTWAVE_MPI_BUILD=$root/build-mpi

@@ -266,6 +266,7 @@ LAYERS = 'boundary.default={ type = "absorbing"; thickness = 1; }'
 SPEED = "medium.speed=1 + 0.3*sin(3*x + y) - 0.3*(y > x/3 - 0.1)"
 GRADED = 'grid.refine=({ axis = "y"; from = -0.1; to = 0.1; spacing = 0.02; })'
 FEW = 'sources[2]={ type = "soft"; x = 0.51; signal = "t^2"; }'
+SEPARABLE = "sources[2].value=cos(2*x)*sin(t)"
 FOURTH = "scheme.order=4"
 LOCAL = "scheme.method=local"
 RIGID = 'geometry[0].wall={ type = "neumann"; value = "t*t*x"; }'
@@ -283,20 +284,21 @@ VARIED = {
     "diffusive": (busy(2), "scheme.method=diffusive", OUTFLOW),
     "order 4": (busy(2), FOURTH, MIXED, 'geometry[0].wall.value=t^3*x'),
     "absorbing": (busy(2), LAYERS),
-    "absorbing, order 4, speed": (busy(2), LAYERS, FOURTH, SPEED),
-    "speed": (busy(2), SPEED, "grid.cells=[75, 67]", "boundary.default=periodic", "time.step=0.3", "time.end=3"),
+    "absorbing, order 4, speed": (busy(2), LAYERS, FOURTH, SPEED, SEPARABLE),
+    "speed": (busy(2), SPEED, SEPARABLE, "grid.cells=[75, 67]", "boundary.default=periodic", "time.step=0.3",
+              "time.end=3"),
     "graded": (busy(2), GRADED, SPEED, "scheme.splitting=corrected"),
     "3D": (busy(3), MIXED),
     "3D, few sources": (busy(3), FEW, "geometry=()", "scheme.method=diffusive"),
     "3D, outflow": (busy(3), OUTFLOW),
-    "3D, order 4": (busy(3), FOURTH, "medium.speed=1 + 0.3*sin(3*x + z)", "sources[2].value=cos(2*x)*sin(t)",
+    "3D, order 4": (busy(3), FOURTH, "medium.speed=1 + 0.3*sin(3*x + z)", SEPARABLE,
                     'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
     "local, 1D": (busy(1), LOCAL, LAYERS, RIGID),
     "local": (busy(2), LOCAL, MIXED, SPEED, FEW),
     "local, order 2": (busy(2), LOCAL, "scheme.order=2", "boundary.default=periodic", "geometry[1].wall.value=t^3*x"),
     "local, absorbing": (busy(2), LOCAL, LAYERS, RIGID, FEW),
     "local, implicit": (busy(2), LOCAL, OUTFLOW, RIGID, GRADED),
-    "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann", "sources[2].value=cos(2*x)*sin(t)"),
+    "local, 3D": (busy(3), LOCAL, MIXED, RIGID, "geometry[1].wall=neumann", SEPARABLE),
     "local, 3D, absorbing": (busy(3), LOCAL, SPEED, FEW,
                              'boundary={ z_max = { type = "absorbing"; thickness = 0.5; }; }'),
     "local, matter": (

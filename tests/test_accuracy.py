@@ -73,6 +73,7 @@ def test_verifying_changes_nothing_else_and_info_shows_it():
     assert shown["error_predicted"] == plain.error_predicted and "error_estimate" not in plain
 
 
+@pytest.mark.long
 def test_verifying_sees_a_thin_layer_s_echo():
     settings = [LOCAL, "grid.cells=100", "time.end=2", "probes[0].at=[0.95, 0.9]"]
     thin = run(PULSE, *settings, 'boundary.default={ type = "absorbing"; thickness = 0.08; }', flags=["--verify"])

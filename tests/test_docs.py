@@ -65,6 +65,7 @@ def test_a_released_run_keeps_its_layers():
     np.testing.assert_allclose(resumed["probes/u"], Result("v1-layers-end.h5")["probes/u"], rtol=1e-12, atol=1e-13)
 
 
+@pytest.mark.long
 def test_the_readme_s_scenario_runs():
     result = run(re.search("```cfg\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1])
     assert result.error_estimate < 1e-3 and result.warnings == ""

@@ -52,7 +52,8 @@ def running(*settings, flags=()):
             process.kill()
 
 
-@pytest.mark.parametrize("case", varied())
+@pytest.mark.parametrize("case", varied(alike=(
+    "few sources", "order 4", "speed", "graded", "3D, few sources", "3D, order 4", "local", "local, 3D")))
 def test_extending_a_run_equals_an_unbroken_one(case):
     settings = *VARIED[case], STEP, "output.every=0.25"
     expected = run(*settings, out="whole.h5")

@@ -22,6 +22,7 @@ def misses(found, wavenumbers):
     return np.abs(2 * np.pi * found["frequency"] / wavenumbers - 1) / found["error_estimate"]
 
 
+@pytest.mark.long
 def test_the_tesla_cell():
     found = eigen(TESLA, 1, flags=["--accuracy", 1e-5])
     for name, value, tolerance in [("frequency", 1300.2025e6, 1e-5), ("r_over_q", 113.471, 1e-3),
@@ -46,6 +47,7 @@ def test_a_rigid_wall_that_touches_the_box_stays_rigid(dimension, cells):
     np.testing.assert_allclose(2 * np.pi * found["frequency"], [1.8411838, 2.0815760][dimension - 2], rtol=2e-3)
 
 
+@pytest.mark.long
 def test_a_phase_gives_the_cavity_s_passband():
     periodic = 'boundary={{ x_min = {{ type = "periodic"; phase = {}; }}; x_max = "periodic"; }}'.format
     nine = eigen(TESLA, 9, "geometry[0].cells=9", "grid.x=[0, 1038.6]", "grid.cells=[522, 53]")["frequency"]

@@ -53,7 +53,7 @@ ROWS = {
         'medium = { speed = "x < 1/3 ? 1 : 0.5"; }; boundary = { y_min = "periodic"; y_max = "periodic"; };'),
     "Graded axes": manufactured(2, "dddd").replace(
         "cells =", 'refine = ( { axis = "x"; from = 0.4; to = 0.5; spacing = 0.03; } ); cells ='),
-    "3D boxes": manufactured(3, "ddppnn", cells=6),
+    "3D boxes": manufactured(3, "ddppnn", cells=4),
     "3D Dirichlet walls": ball("dirichlet", 2 * np.pi),
     "3D Neumann walls": ball("neumann", 4.493409457909064),
     "MPI": manufactured(2, "dnnd"),

@@ -66,6 +66,7 @@ def test_airy_s_formula(thickness, speed, density, loss, tolerance):
     np.testing.assert_allclose(np.square(probe["amplitude"]), expected, rtol=5 * tolerance)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("speed, density", [(4.37, 830), (0.229, 1 / 830)])
 def test_fresnel_s_coefficient_between_air_and_water(speed, density):
     run(SLAB, "grid.spacing=0.004", "time.end=16", out="empty.h5")
@@ -87,6 +88,7 @@ def test_a_conducting_slab_in_si_units():
     assert flux("out", "empty.h5")[10] == pytest.approx((0.3 * np.sqrt(np.pi) / 299792458)**2 / 2 / 376.7303, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_lossless_post_in_a_duct_reflects_what_it_does_not_pass():
     duct = SLAB.replace("spacing = 0.01", "y = [-0.05, 0.35]; spacing = 0.02").replace("at = 3.5", "at = [3.5, 0.1]")
     duct = duct.replace("min = 1; max = 1",
@@ -130,6 +132,7 @@ def cylinder_series(kind, x, orders):
     return -(jvp(orders, x) - inner * jv(orders, x)) / (h1vp(orders, x) - inner * hankel1(orders, x))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["dirichlet", "neumann", "penetrable"])
 def test_mie_s_series_for_a_cylinder(kind):
     shape = 'shape = "circle"; center = [0.013, -0.02]; radius = 0.4;'

@@ -282,6 +282,7 @@ def test_an_h_mode_in_a_conductor_decays_at_its_exact_rate():
     assert np.polyfit(result.t, np.log(result.energy), 1)[0] == pytest.approx(-0.2, rel=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("field, conductivity, cfl",
                          [("Hz", 1e6, 0.5), ("Hz", 30, 8), ("Hphi", 30, 0.5), ("Hphi", 1e4, 3)])
 def test_a_conductor_under_an_h_is_stable(field, conductivity, cfl):
