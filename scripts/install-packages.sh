@@ -11,7 +11,7 @@ for purpose in "$@"; do
             libgif-dev fonts-dejavu-core libsndfile1-dev libarpack2-dev)
         ;;
     test)
-        packages+=(libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray
+        packages+=(ccache libcmocka-dev python3-pytest python3-pytest-xdist python3-h5py python3-xarray
             python3-netcdf4 python3-scipy python3-pil netcdf-bin locales libopenmpi-dev openmpi-bin)
         ;;
     lint) packages+=(git clang clang-format clang-tidy libclang-rt-dev libomp-dev shellcheck mandoc flake8) ;;

@@ -22,8 +22,11 @@ if [[ ${1-} == --sanitize ]]; then
     selection=(-m 'not long' --thin 7)
 else
     export MOLTWAVE_BUILD=$root/build MOLTWAVE_MPI_BUILD=$root/build-mpi
-    "$root/scripts/build.sh" "$MOLTWAVE_BUILD" ${CI:+--enable-werror}
-    "$root/scripts/build.sh" "$MOLTWAVE_MPI_BUILD" --with-mpi ${CI:+--enable-werror}
+    ( # The two builds differ in one file, so the second takes the rest from a cache.
+        export PATH=/usr/lib/ccache:$PATH CCACHE_DIR=$root/build-cache CCACHE_NOHASHDIR=1
+        "$root/scripts/build.sh" "$MOLTWAVE_BUILD" ${CI:+--enable-werror}
+        "$root/scripts/build.sh" "$MOLTWAVE_MPI_BUILD" --with-mpi ${CI:+--enable-werror}
+    )
 fi
 make --silent -C "$MOLTWAVE_BUILD" -j"$(nproc)" tests/unit/unit >/dev/null
 

@@ -2,8 +2,8 @@
 import numpy as np
 import pytest
 
-from harness import (DIRICHLET_DISK, NEUMANN_DISK, ROOT, moltwave, manufactured, on_ranks, orders, refusal, run, sets,
-                     write)
+from harness import (DIRICHLET_DISK, NEUMANN_DISK, ROOT, extra, moltwave, manufactured, on_ranks, orders, refusal, run,
+                     sets, write)
 
 SCHEMES = {"`plain`": ["scheme.splitting=plain"], "`corrected`": ["scheme.splitting=corrected"],
            "`none`": ["scheme.splitting=none"],
@@ -61,10 +61,12 @@ ROWS = {
 
 
 def cells():
+    """Without --all: every refusal, the whole of `local`, and a third of the other cells, along diagonals."""
     lines = (ROOT / "docs/features.md").read_text().splitlines()
     header, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("| "))
     assert [row[0] for row in rows] == list(ROWS)
-    return [(row[0], scheme, claim) for row in rows for scheme, claim in zip(header[1:], row[1:])]
+    return [(pytest.param if claim == "no" or scheme == "`local`" or (i + j) % 3 == 0 else extra)(row[0], scheme, claim)
+            for i, row in enumerate(rows) for j, (scheme, claim) in enumerate(zip(header[1:], row[1:]))]
 
 
 @pytest.mark.long
