@@ -47,7 +47,8 @@ libcore_la_SOURCES = \
 	src/local/energy.c src/local/extent.c src/local/extent.h \
 	src/local/incident.c src/local/incident.h src/local/inertia.c \
 	src/local/inertia.h src/local/kernel.h src/local/loads.c src/local/loads.h src/local/local.c \
-	src/local/local.h src/local/matched.c src/local/matched.h src/local/plan.c src/local/plan.h \
+	src/local/local.h src/local/matched.c src/local/matched.h \
+	src/local/near_wall.c src/local/near_wall.h src/local/plan.c src/local/plan.h \
 	src/local/series.c src/local/series.h src/local/start.c src/local/stepper.c \
 	src/local/stepper.h src/local/table.h src/local/tabulate.c src/local/tabulate.h \
 	src/local/window.c src/local/window.h \

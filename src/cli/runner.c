@@ -102,7 +102,7 @@ static void advance(void *data)
     mw_simulation *simulation = r->simulation;
     const double every = simulation->problem->output.checkpoint_every;
     if (mw_writer_snapshots(r->writer) == 0) {
-        mw_monitors_add(&simulation->monitors, simulation->state.now, 0, simulation->plan->dt / 2);
+        mw_simulation_feed_monitors(simulation);
         mw_writer_sample(r->writer);
         take_snapshot(r);
     }
@@ -112,8 +112,7 @@ static void advance(void *data)
         const double before = mw_clock();
         mw_simulation_step(simulation);
         mw_transform_add(&r->transform, simulation);
-        mw_monitors_add(&simulation->monitors, simulation->state.now,
-                        (double)simulation->step * simulation->plan->dt, simulation->plan->dt);
+        mw_simulation_feed_monitors(simulation);
         const double after = mw_clock();
         r->step_seconds += after - before;
         mw_writer_sample(r->writer);

@@ -8,6 +8,7 @@
 #include "base/catalogue.h"
 #include "local/conduction.h"
 #include "local/matched.h"
+#include "local/near_wall.h"
 
 /* A shorter run is slower than odd quads. */
 enum { SHORTEST_RUN = 3 };
@@ -46,69 +47,6 @@ typedef struct {
     size_t line_block_count, recipe_start_count;
     quad *quads;
 } tabulator;
-
-static void mark_near(tabulator *work, const int index[MW_AXES], int axis)
-{
-    const mw_grid *grid = work->op->grid;
-    int at[MW_AXES] = {index[0], index[1], index[2]};
-    for (int k = -work->made.reach; k <= work->made.reach; k++)
-        if ((at[axis] = mw_axis_wrap(&grid->axis[axis], index[axis] + k)) >= 0 &&
-            mw_grid_owns(grid, at[grid->slab_axis]))
-            work->near_wall[mw_grid_node(grid, at)] |= (uint8_t)(1 << axis);
-}
-
-static void mark_ends(tabulator *work, int axis, const mw_ends *ends)
-{
-    for (const mw_end *end = ends->items; end < ends->items + ends->count; end++)
-        if (end->shape != MW_NO_SHAPE ||
-            end->condition != mw_face_condition(work->op->grid, axis, end->side, MW_NO_SHAPE))
-            mark_near(work, end->index, axis);
-}
-
-static void mark_uneven(tabulator *work, int axis)
-{
-    const mw_operator *op = work->op;
-    for (size_t node = 0; node < op->grid->held; node++) {
-        int index[MW_AXES];
-        size_t before;
-        if (op->conductance[axis][node] == 0)
-            continue;
-        mw_grid_index(op->grid, node, index);
-        if (mw_grid_aperture(op->grid, index, axis, &before) == 0 ||
-            (op->conductance[axis][node] == op->weight[node] &&
-             op->weight[node] == op->weight[before]))
-            continue;
-        mark_near(work, index, axis);
-        mw_grid_index(op->grid, before, index);
-        mark_near(work, index, axis);
-    }
-}
-
-static void mark_walls(tabulator *work)
-{
-    const mw_grid *grid = work->op->grid;
-    work->near_wall = MW_NEW(work->scratch, uint8_t, grid->nodes);
-    for (int a = 0; a < grid->dimension; a++) {
-        mark_ends(work, a, &grid->ends[a]);
-        if (work->op->weight)
-            mark_uneven(work, a);
-        for (size_t k = 0; k < grid->cut_count; k++) {
-            int index[MW_AXES];
-            mw_grid_index(grid, grid->cuts[k].node, index);
-            mark_near(work, index, a);
-        }
-    }
-    mark_ends(work, grid->slab_axis, &grid->halo_ends);
-    for (size_t node = 0; node < grid->held && work->op->conduction; node++) {
-        int index[MW_AXES];
-        for (int a = 0;
-             a < grid->dimension && grid->flags[node] & MW_UNKNOWN && mw_conducts(work->op, node);
-             a++) {
-            mw_grid_index(grid, node, index);
-            mark_near(work, index, a);
-        }
-    }
-}
 
 static void weigh(const tabulator *work, double row[MW_SPAN])
 {
@@ -440,12 +378,11 @@ mw_stencils mw_tabulate(mw_scope *scope, const mw_inertia *inertia, const mw_ser
     mw_catalogue_add(&work.lines, (double[MW_SPAN]){0});
     mw_catalogue_add(&work.scales, (double[MW_LANES]){1, 1, 1, 1});
     (void)MW_APPEND(scratch, work.recipe_starts, work.recipe_start_count);
-    mark_walls(&work);
+    work.near_wall = mw_near_walls(scratch, op, work.made.reach);
     for (int a = 0; a < MW_AXES; a++)
         stretches[a] = MW_NEW(scratch, remembered, (size_t)grid->axis[a].count);
-    for (int a = 0; a < grid->dimension; a++) {
+    for (int a = 0; a < grid->dimension; a++)
         tabulate_box(&work, a);
-    }
     mw_row *next = work.made.rows + 1;
     for (int plane = 0; plane < grid->count[grid->slab_axis]; plane++) {
         for (int row = 0; row < work.made.row_count; row++) {

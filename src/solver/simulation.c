@@ -137,6 +137,13 @@ void mw_simulation_step(mw_simulation *simulation)
         mw_simulation_check(simulation);
 }
 
+void mw_simulation_feed_monitors(const mw_simulation *simulation)
+{
+    const double dt = simulation->plan->dt;
+    mw_monitors_add(&simulation->monitors, simulation->state.now, (double)simulation->step * dt,
+                    simulation->step ? dt : dt / 2);
+}
+
 void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,
                                 const double *strengths)
 {

@@ -33,6 +33,8 @@ mw_simulation *mw_simulation_look(mw_scope *scope, const mw_problem *problem, mw
 /* Factors the solves and takes the initial data to step 0. */
 void mw_simulation_start(mw_simulation *simulation);
 void mw_simulation_step(mw_simulation *simulation);
+/* Adds the present step to the monitors' transforms. */
+void mw_simulation_feed_monitors(const mw_simulation *simulation);
 
 /* See mw_sources_move(). It must have been made `driven`. */
 void mw_simulation_move_sources(mw_simulation *simulation, size_t count, const double *positions,

@@ -77,7 +77,7 @@ static void drive(mw_simulation *run, const mw_port *port, mw_watcher *watch, vo
     mw_simulation_start(run);
     do {
         mw_simulation_step(run);
-        mw_monitors_add(&run->monitors, run->state.now, (double)run->step * plan->dt, plan->dt);
+        mw_simulation_feed_monitors(run);
         watch(data, run->step, plan->steps);
     } while (!mw_simulation_is_quiet(run) && run->step < plan->steps);
     if (run->step == plan->steps)

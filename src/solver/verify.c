@@ -72,9 +72,7 @@ static double *run_companion(mw_simulation *companion, double *largest_square, m
     mw_simulation_start(companion);
     for (;; mw_simulation_step(companion)) {
         mw_measure_probes(companion, traces + probes * (size_t)companion->step);
-        mw_monitors_add(&companion->monitors, companion->state.now,
-                        mw_simulation_time(companion, companion->step),
-                        companion->plan->dt / (companion->step ? 1 : 2));
+        mw_simulation_feed_monitors(companion);
         if (companion->step % (steps / NORM_CHECKS + 1) == 0 || companion->step == steps)
             *largest_square = fmax(*largest_square, square_of(companion));
         if (companion->step == steps)
