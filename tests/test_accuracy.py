@@ -176,3 +176,21 @@ def test_monitors_are_measured_when_the_waves_have_left():
 
 def test_an_estimate_from_an_empty_box_is_warned_of():
     assert "add a probe" in run(PLATE, "grid.spacing=3e-4", "monitors=()", flags=["--verify"]).warnings
+
+
+BRIEF = """grid = { x = [0, 2]; spacing = 0.01; }; medium = { speed = 343; }; boundary = { default = "outflow"; };
+    sources = ( { type = "soft"; x = 0.5; signal = "exp(-((t - 0.002)/0.0005)^2)"; } );
+    probes = ( { at = 1.5; } ); time = { end = 0.5; };"""
+
+
+@pytest.mark.parametrize("end", [0.1, 0.4, 0.5, 3])
+def test_a_brief_pulse_in_a_long_run_is_not_taken_for_rough(end):
+    short, long = (report("check", write(BRIEF), "--set", f"time.end={each}", "--refine", 3) for each in (0.01, end))
+    assert long["error_predicted"] == pytest.approx(short["error_predicted"], rel=0.1)
+
+
+def test_a_brief_pulse_in_a_long_run_is_measured():
+    result = run(BRIEF, flags=["--verify"])
+    t = np.arange(result.steps + 1) * result.dt
+    true = np.abs(result["probes/u"].ravel() - np.exp(-((t - 0.002 - 1 / 343) / 0.0005)**2)).max()
+    assert 0.5 < result.error_estimate / true < 3

@@ -231,7 +231,8 @@ static transform sample_history(mw_scope *scope, const mw_field *field, const do
     if (sums[0] == 0)
         return (transform){0};
     const double mean = sums[1] / sums[0];
-    history->start = fmax(0, mean - sqrt(fmax(0, sums[2] / sums[0] - mean * mean)));
+    history->spread = sqrt(fmax(0, sums[2] / sums[0] - mean * mean));
+    history->start = fmax(0, mean - history->spread);
     history->jump = fmax(0, 2 * changes[0] - changes[1]) > changes[0] / 2 ? changes[0] / peak : 0;
     add_transform(&made, sums[0] * 2 * end / (double)count, 0, &history->spectrum);
     return made;
@@ -244,11 +245,13 @@ void mw_history_at(mw_scope *scope, const mw_field *field, const double point[MW
     while (period > 0 && (double)count < fmin(16 * end / period, 1 << 19))
         count *= 2;
     budget = fmax(budget, 2 * (double)count);
+    /* A lone pulse has waves far shorter than its period. */
+    const double for_pulse = fmax(budget, fmin(16 * (double)count, 1 << 21));
     for (bool done = false; !done; count *= 4) {
         mw_scope *scratch = mw_scope_child(scope);
         const transform found = sample_history(scratch, field, point, end, count, history);
-        done =
-            (found.total > 0 && found.top <= RESOLVED * found.total) || 4 * (double)count > budget;
+        done = (found.total > 0 && found.top <= RESOLVED * found.total) ||
+               4 * (double)count > (history->spread < period ? for_pulse : budget);
         mw_scope_free(scratch);
     }
 }

@@ -29,6 +29,7 @@ double mw_spectrum_along(const mw_grid *grid, const mw_field *field, double time
 typedef struct {
     mw_spectrum spectrum; /* its total is the integral of the square */
     double start;         /* when its power sets in */
+    double spread;        /* the standard deviation of its power in time */
     double jump;          /* its largest, over its peak */
 } mw_history;
 

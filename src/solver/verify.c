@@ -62,18 +62,29 @@ static double square_of(const mw_simulation *simulation)
     return mw_grid_draw(simulation->grid, simulation->state.now, 0, NULL, 0, NULL);
 }
 
+/* Often enough to see a pulse before it has crossed the box. */
+static long steps_between_norms(const mw_plan *plan)
+{
+    const mw_region *box = &plan->grid->problem->region;
+    double extent = 0;
+    for (int a = 0; a < box->dimension; a++)
+        extent = fmax(extent, box->high[a] - box->low[a]);
+    return 1 + (long)fmin((double)plan->steps / NORM_CHECKS,
+                          extent / (4 * plan->op->greatest_speed * plan->dt));
+}
+
 /* Returns its traces, or NULL if it was given up. */
 static double *run_companion(mw_simulation *companion, double *largest_square, mw_watcher *watch,
                              void *data)
 {
     const size_t probes = companion->problem->probe_count;
-    const long steps = companion->plan->steps;
+    const long steps = companion->plan->steps, between = steps_between_norms(companion->plan);
     double *traces = MW_NEW(companion->scope, double, probes *(size_t)(steps + 1));
     mw_simulation_start(companion);
     for (;; mw_simulation_step(companion)) {
         mw_measure_probes(companion, traces + probes * (size_t)companion->step);
         mw_simulation_feed_monitors(companion);
-        if (companion->step % (steps / NORM_CHECKS + 1) == 0 || companion->step == steps)
+        if (companion->step % between == 0 || companion->step == steps)
             *largest_square = fmax(*largest_square, square_of(companion));
         if (companion->step == steps)
             break;
